@@ -1,0 +1,1 @@
+"""Weldwatch's numerics. Numbers in, numbers out: no Django, clock or global random state."""

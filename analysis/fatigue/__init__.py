@@ -1,0 +1,1 @@
+"""S-N curves, and the probability of failure that they imply."""

@@ -1,0 +1,1 @@
+"""From a register of welds and their records to inspection dates."""

@@ -1,0 +1,36 @@
+"""Studies: one validated input and one result for each kind of analysis.
+
+`run_study` is the public door to the numerics.
+"""
+
+from analysis.errors import ConvergenceError, InputError
+from analysis.progress import Progress, unwatched
+from analysis.studies.base import Report, Result, Study
+from analysis.studies.fatigue import FatigueStudy
+
+__all__ = ["ConvergenceError", "InputError", "run_study"]
+
+KINDS: dict[str, type[Study]] = {"fatigue": FatigueStudy}
+
+
+def parse_study(data: object) -> Study:
+    """Return the validated study, of the kind that its `analysis` key names."""
+    if not isinstance(data, dict):
+        raise InputError("a study is a JSON object")
+    kind = data.get("analysis")
+    if not isinstance(kind, str) or kind not in KINDS:
+        given = "it is missing" if kind is None else f"got {kind!r}"
+        raise InputError(f"must be one of {', '.join(KINDS)} ({given})", "analysis")
+    return KINDS[kind].parse(data)
+
+
+def run_study(study: object, progress: Progress = unwatched) -> Result:
+    """Run a study, given as the values that `json.load` returns, and return its result in the same form.
+
+    Raises `InputError`, which names each field at fault, or `ConvergenceError`.
+    """
+    return parse_study(study).run(progress)
+
+
+def report_of(result: Result) -> Report:
+    return KINDS[result["analysis"]].report(result)

@@ -1,0 +1,77 @@
+"""A hot spot's crack model, as a study writes it."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, StringConstraints, model_validator
+
+from analysis.errors import InputError
+from analysis.fracture.growth import CrackModel, GeometryFactor, LowerStage
+from analysis.fracture.stepping import LARGEST_EXPONENT
+from analysis.probability.distributions import Fixed
+from analysis.studies.variables import PositiveVariable, Variable
+from analysis.validation import Input, Number, Positive
+
+
+class _Points(Input):
+    points: list[tuple[Number, Number]]
+
+
+def _geometry(value: object) -> GeometryFactor:
+    try:
+        points = _Points.parse({"points": value if isinstance(value, list) else [(0.0, value)]}).points
+    except InputError:
+        raise ValueError("must be a number, or a list of [depth_mm, Y] points") from None
+    return GeometryFactor(tuple(depth for depth, _ in points), tuple(factor for _, factor in points))
+
+
+class _LowerStage(Input):
+    ln_c: Variable
+    m: Annotated[Positive, Field(le=LARGEST_EXPONENT)]
+
+
+class CrackModelInput(Input):
+    tag: Annotated[str, StringConstraints(min_length=1, max_length=100)]
+    cycles_per_year: Positive
+    stress_range_mpa: PositiveVariable
+    weibull_shape: Annotated[Number, Field(ge=0.2, le=20)] | None = None
+    initial_depth_mm: PositiveVariable
+    critical_depth_mm: PositiveVariable
+    ln_c: Variable
+    m: PositiveVariable
+    geometry_factor: Annotated[GeometryFactor, PlainValidator(_geometry)]
+    lower_stage: _LowerStage | None = None
+    threshold: Variable | None = None
+    ln_c_m_correlation: Annotated[Number, Field(ge=-1, le=1)] = 0.0
+
+    @model_validator(mode="after")
+    def _within_range(self) -> Self:
+        least_m, most_m = self.m.from_normal(np.array([-5.0, 5.0]))
+        if least_m < 0.1 or most_m > LARGEST_EXPONENT:
+            raise InputError(f"must stay between 0.1 and {LARGEST_EXPONENT:g}, to five standard deviations", "m")
+        if not -100 <= self.ln_c.median <= 0:
+            raise InputError("is the natural logarithm of C, and must lie between -100 and 0", "ln_c")
+        if self.initial_depth_mm.median >= self.critical_depth_mm.median:
+            raise InputError("must be less than critical_depth_mm", "initial_depth_mm")
+        if self.lower_stage and self.lower_stage.m <= self.m.median:
+            raise InputError("must be greater than the upper stage's m", "lower_stage.m")
+        if self.threshold and self.threshold.median < 0:
+            raise InputError("must not be negative", "threshold")
+        if self.ln_c_m_correlation and (isinstance(self.m, Fixed) or isinstance(self.ln_c, Fixed)):
+            raise InputError("needs both ln_c and m to be random", "ln_c_m_correlation")
+        return self
+
+    def crack_model(self) -> CrackModel:
+        return CrackModel(
+            self.cycles_per_year,
+            self.stress_range_mpa,
+            self.initial_depth_mm,
+            self.critical_depth_mm,
+            self.ln_c,
+            self.m,
+            self.geometry_factor,
+            self.weibull_shape,
+            LowerStage(self.lower_stage.ln_c, self.lower_stage.m) if self.lower_stage else None,
+            None if self.threshold == Fixed(0.0) else self.threshold,
+            self.ln_c_m_correlation,
+        )

@@ -1,0 +1,178 @@
+"""The `fatigue` study: each hot spot's probability of failure, given the inspections and repairs of all."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, StrictInt, model_validator
+
+from analysis.errors import InputError
+from analysis.progress import Progress
+from analysis.studies.base import Line, Plot, Report, Result, Study, Table
+from analysis.studies.crack_models import CrackModelInput
+from analysis.studies.variables import Pod
+from analysis.updating.detection import Flooding
+from analysis.updating.evidence import Event, Find, Grinding, NoFind, Reading, ThroughWall, WeldRepair
+from analysis.updating.life_curve import SMALLEST_PF
+from analysis.updating.plausibility import IMPLAUSIBLE, implausible_finds
+from analysis.updating.posterior import Posterior, Updater, update_together
+from analysis.updating.quadrature import QuadratureUpdater
+from analysis.updating.sampling import SamplingUpdater
+from analysis.validation import Input, NonNegative, Number, Positive, Probability
+from analysis.wording import probability_text, target_text
+
+_NEEDS = {
+    "no_find": {"pod"},
+    "found": {"pod"},
+    "measured": {"pod", "depth_mm", "sizing_std_mm"},
+    "through_wall": set[str](),
+    "weld_repair": set[str](),
+    "grind": {"depth_mm"},
+}
+
+
+class _Event(Input):
+    year: NonNegative
+    event: Literal["no_find", "found", "measured", "through_wall", "weld_repair", "grind"]
+    pod: Pod | None = None
+    depth_mm: Positive | None = None
+    sizing_std_mm: Annotated[Number, Field(ge=0.001)] | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        for name in ("pod", "depth_mm", "sizing_std_mm"):
+            if (getattr(self, name) is None) == (name in _NEEDS[self.event]):
+                verb = "is required for" if name in _NEEDS[self.event] else "does not belong to"
+                raise InputError(f"{verb} a {self.event} event", name)
+        if isinstance(self.pod, Flooding) and self.event != "no_find":
+            raise InputError("flooding finds only failed welds: make this a through_wall event", "pod")
+        return self
+
+    def build(self) -> Event:
+        if self.pod is None:
+            if self.depth_mm:
+                return Grinding(self.year, self.depth_mm)
+            return WeldRepair(self.year) if self.event == "weld_repair" else ThroughWall(self.year)
+        if self.event == "no_find":
+            return NoFind(self.year, self.pod)
+        sized = Reading(self.depth_mm, self.sizing_std_mm) if self.depth_mm and self.sizing_std_mm else None
+        return Find(self.year, self.pod, sized)
+
+
+class _HotSpot(CrackModelInput):
+    target_annual_pf: Probability
+    history: Annotated[list[_Event], Field(max_length=500)] = []
+
+    def events(self) -> list[Event]:
+        """Return the history in order. In one year, what was found comes before the repair."""
+        order = list(_NEEDS)
+        return [e.build() for e in sorted(self.history, key=lambda e: (e.year, order.index(e.event)))]
+
+
+class FatigueStudy(Study):
+    analysis: Literal["fatigue"]
+    service_years: Annotated[Positive, Field(le=1000)]
+    stress_correlation: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    hot_spots: Annotated[list[_HotSpot], Field(min_length=1)]
+    method: Literal["auto", "quadrature", "sampling"] = "auto"
+    samples: Annotated[StrictInt, Field(ge=10_000, le=10_000_000)] = 200_000
+    seed: Annotated[StrictInt, Field(ge=0)] = 0
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        tags = set()
+        for i, spot in enumerate(self.hot_spots):
+            if spot.tag in tags:
+                raise InputError(f"{spot.tag!r} is used twice", f"hot_spots[{i}].tag")
+            tags.add(spot.tag)
+            for j, event in enumerate(spot.history):
+                if event.year > self.service_years:
+                    raise InputError("is after service_years", f"hot_spots[{i}].history[{j}].year")
+        return self
+
+    def _updater(self, index: int, progress: Progress) -> Updater:
+        spot = self.hot_spots[index]
+        model = spot.crack_model()
+        try:
+            if self.method == "quadrature" or (self.method == "auto" and model.separates):
+                return QuadratureUpdater(model, spot.events())
+            seed = np.random.SeedSequence([self.seed, index])
+            return SamplingUpdater(
+                model, spot.events(), self.samples, seed, lambda: progress(index / len(self.hot_spots))
+            )
+        except InputError as error:
+            raise InputError(str(error), f"hot_spots[{index}]") from None
+
+    def run(self, progress: Progress) -> Result:
+        updaters = [self._updater(index, progress) for index in range(len(self.hot_spots))]
+        last_event = max((event.year for spot in self.hot_spots for event in spot.history), default=0.0)
+        posteriors = update_together(updaters, self.stress_correlation, self.service_years + 1)
+        results: list[dict[str, Any]] = []
+        warnings: list[str] = []
+        for spot, posterior in zip(self.hot_spots, posteriors, strict=True):
+            results.append(self._result(spot, posterior, last_event))
+            warnings += [f"{spot.tag}: {warning}" for warning in _warnings(spot, results[-1])]
+            progress(len(results) / len(updaters))
+        return {"analysis": "fatigue", "hot_spots": results, "warnings": warnings}
+
+    def _result(self, spot: _HotSpot, posterior: Posterior, last_event: float) -> dict[str, Any]:
+        years = np.arange(math.floor(last_event) + 1.0, math.floor(self.service_years) + 1)
+        pf = posterior.life.cumulative_pf(years).tolist()
+        curve: list[dict[str, Any]] = [{"year": int(year), "pf": p} for year, p in zip(years.tolist(), pf, strict=True)]
+        due = posterior.life.first_above(spot.target_annual_pf, last_event, self.service_years)
+        result = {"tag": spot.tag, "due_year": due, "target_annual_pf": spot.target_annual_pf, "method": "quadrature"}
+        errors = posterior.standard_error(years)
+        if errors is not None:
+            result |= {"method": "sampling", "samples": self.samples, "seed": self.seed}
+            # Where no sample failed, the least probability that the sample does resolve is an upper bound.
+            resolved = posterior.life.failed[posterior.life.failed > SMALLEST_PF]
+            bound = float(resolved[0]) if resolved.size else 3 / self.samples
+            for point, error in zip(curve, errors.tolist(), strict=True):
+                point["standard_error"] = error
+                if point["pf"] <= SMALLEST_PF:
+                    point |= {"pf": bound, "upper_bound": True}
+        return result | {"curve": curve}
+
+    @staticmethod
+    def report(result: Result) -> Report:
+        spots = result["hot_spots"]
+        due = [
+            [s["tag"], "not in service" if s["due_year"] is None else f"{s['due_year']:.2f}"]
+            + [target_text(s["target_annual_pf"]), s["method"]]
+            for s in spots
+        ]
+        years = [str(point["year"]) for point in spots[0]["curve"]]
+        curves = [[year, *(_point_text(s["curve"][i]) for s in spots)] for i, year in enumerate(years)]
+        lines = [Line(s["tag"], [p["year"] for p in s["curve"]], [p["pf"] for p in s["curve"]]) for s in spots]
+        title = "Cumulative probability of failure"
+        return Report(
+            tables=[
+                Table("Next inspection", ["Hot spot", "Due in year", "Annual target", "Method"], due),
+                Table(title, ["Year", *(s["tag"] for s in spots)], curves),
+            ],
+            plots=[Plot(title, "Year", "Cumulative probability", lines, log_y=True)],
+        )
+
+
+def _point_text(point: dict[str, Any]) -> str:
+    text = probability_text(point["pf"])
+    if point.get("upper_bound"):
+        return f"< {text.removeprefix('< ')}"
+    return f"{text} ± {point['standard_error'] / point['pf']:.1%}" if "standard_error" in point else text
+
+
+def _warnings(spot: _HotSpot, result: dict[str, Any]) -> list[str]:
+    warnings = []
+    if any(
+        p["pf"] >= 1e-9 and (p.get("upper_bound") or p.get("standard_error", 0) > 0.1 * p["pf"])
+        for p in result["curve"]
+    ):
+        warnings.append("some probabilities are bounds, or have a standard error above 10 %; raise `samples`")
+    model = spot.crack_model()
+    if model.separates:
+        warnings += [
+            f"the model gives the crack of year {find.year:g} a chance below {target_text(IMPLAUSIBLE)}; "
+            "check the model and the record before relying on this result"
+            for find in implausible_finds(model, spot.events())
+        ]
+    return warnings

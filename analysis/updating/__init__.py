@@ -1,0 +1,1 @@
+"""What inspections and repairs say about a weld, and about its neighbours."""

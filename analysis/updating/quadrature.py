@@ -1,0 +1,269 @@
+"""The posterior of a hot spot by quadrature, for crack models that separate."""
+
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import special
+
+from analysis.arrays import Array, Indices
+from analysis.errors import ConvergenceError, InputError
+from analysis.fracture.growth import CrackModel, DamageTable, GeometryFactor, damage_table
+from analysis.probability.distributions import Distribution
+from analysis.updating import quadrature_kernels as kernels
+from analysis.updating.detection import Detection
+from analysis.updating.evidence import IMPOSSIBLE, Event, NoFind, reading_of
+from analysis.updating.life_curve import LifeCurve
+from analysis.updating.lives import CrackLife, split_lives
+from analysis.updating.rate_lattice import RateLattice
+
+W = np.arange(kernels.W_FIRST, kernels.W_LAST + kernels.W_STEP / 2, kernels.W_STEP)
+_W_TAILS = special.ndtr(-W)
+_OUTWARD = (0.2, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
+#: The spacing of columns in ln(life) where inspections will be planned: each puts a kink in the density.
+_PLANNING_STEP = 0.04
+
+
+class Flaw:
+    """What every weld with one geometry, exponent, wall and initial flaw has in common."""
+
+    def __init__(self, geometry: GeometryFactor, m: float, initial: Distribution, smallest: float, critical: float):
+        self.critical_mm = critical
+        self.table: DamageTable = damage_table(geometry, m, smallest, critical)
+        #: The chance that the flaw is critical from the start. `W` runs over the other flaws.
+        self.critical_at_start = float(special.ndtr(-initial.to_normal(np.array([critical])))[0])
+        if self.critical_at_start > 0.5:
+            raise InputError(f"is mostly beyond the critical depth, {critical:g} mm", "initial_depth_mm")
+        u = W
+        if self.critical_at_start > 1e-22:
+            u = -special.ndtri(self.critical_at_start + _W_TAILS * (1 - self.critical_at_start))
+        damages = self.table.damage_left(initial.from_normal(u))
+        self.ln_damages: Array = np.log(np.maximum(damages, 1e-12 * self.table.offset))
+        self._misses: dict[tuple[Detection, float], tuple[Array, Array, float]] = {}
+
+    def missed(self, detection: Detection, ground_off_mm: float) -> tuple[Array, Array, float]:
+        """Return the chance of a miss on the table's depths, its logarithm, and that logarithm if failed."""
+        key = (detection, ground_off_mm)
+        if key not in self._misses:
+            clean = NoFind(0.0, detection)
+            logs = clean.ln_likelihood(self.open_depths(ground_off_mm))
+            self._misses[key] = np.exp(logs), logs, clean.ln_likelihood_failed(self.critical_mm - ground_off_mm)
+        return self._misses[key]
+
+    def open_depths(self, ground_off_mm: float) -> Array:
+        """Return the table's depths as an inspector sees them, from the present surface."""
+        return np.maximum(self.table.depths_mm - ground_off_mm, self.table.depths_mm[-1])
+
+
+flaw_of = functools.lru_cache(maxsize=512)(Flaw)
+
+
+class _Nodes(NamedTuple):
+    owners: Indices
+    damages: Array
+    shares: Array
+
+
+@dataclass(frozen=True)
+class QuadraturePosterior:
+    """What is known of the present crack: its life, and its depth at any time."""
+
+    _crack: "_Crack"
+    _integrand: kernels.Integrand
+    _rows: Array
+    _intact: Indices
+    _panel_ends: Indices
+    _ln_failed_at_start: float
+    _values: Array
+    _known_nodes: _Nodes | None = None
+
+    @functools.cached_property
+    def life(self) -> LifeCurve:
+        years, ages = self._crack.clock
+        s = np.ascontiguousarray(self._rows[:, 0])
+        return LifeCurve(*kernels.life_curve(s, self._values, self._panel_ends, self._ln_failed_at_start, ages, years))
+
+    def standard_error(self, years: Array) -> None:
+        """There is none: the same input always gives the same result."""
+
+    @functools.cached_property
+    def _nodes(self) -> _Nodes:
+        return self._known_nodes or _Nodes(*kernels.nodes(self._integrand, self._rows, self._intact))
+
+    def after_clean(self, year: float, detection: Detection) -> Self:
+        """Return the posterior after a further clean inspection. Only its annual probabilities from then on hold."""
+        crack, nodes = self._crack, self._nodes
+        misses = crack.flaw.missed(detection, crack.life.ground_off_mm)[0]
+        shares, missed = kernels.after_miss(crack.flaw.table, *nodes, np.exp(self._rows[:, 0]), crack.age(year), misses)
+        # The annual probability is conditional on survival, so shorter lives only need to stay out of the way.
+        # They keep the density of a crack just short of failing, which leaves no jump to interpolate across.
+        values = self._values + np.log(missed)
+        return replace(self, _values=values, _known_nodes=nodes._replace(shares=shares))
+
+    def depths(self, year: float) -> tuple[Array, Array]:
+        """Return depths in mm from the present surface, and their probabilities. Failed welds count as critical."""
+        nodes, s = self._nodes, self._rows[:, 0]
+        widths = np.diff(s, prepend=s[0]) + np.diff(s, append=s[-1])
+        weights = (widths * np.exp(self._values - self._values.max()))[nodes.owners] * nodes.shares
+        depths = kernels.depths_at(
+            self._crack.flaw.table, nodes.owners, nodes.damages, np.exp(s), self._crack.age(year)
+        )
+        return np.maximum(depths - self._crack.life.ground_off_mm, 0.0), weights / weights.sum()
+
+
+@dataclass(frozen=True)
+class FailedPosterior:
+    """A weld that has been found cracked through."""
+
+    life: LifeCurve
+
+    def standard_error(self, years: Array) -> None:
+        """There is none."""
+
+
+class _Crack:
+    """One crack's observations, laid out for the kernels."""
+
+    def __init__(self, model: CrackModel, m: float, wall_mm: float, life: CrackLife) -> None:
+        self.life, self.clock = life, life.clock(m)
+        critical_mm = wall_mm - life.wall_lost_mm
+        self.flaw = flaw_of(model.geometry_factor, m, model.initial_depth_mm, model.smallest_depth_mm, critical_mm)
+        count = len(life.observations)
+        self.ages: Array = np.interp([observation.year for observation, _ in life.observations], *self.clock)
+        self._ln_likelihoods = np.empty((count, self.flaw.table.depths_mm.size))
+        self.ln_failed, self._readings, self._precisions = np.empty(count), np.zeros(count), np.zeros(count)
+        #: The weld is known to have been intact at this many observations.
+        self.survived = 0
+        for i, (observation, ground_off_mm) in enumerate(life.observations):
+            if isinstance(observation, NoFind):
+                _, self._ln_likelihoods[i], self.ln_failed[i] = self.flaw.missed(observation.detection, ground_off_mm)
+            else:
+                self._ln_likelihoods[i] = observation.ln_likelihood(self.flaw.open_depths(ground_off_mm))
+                self.ln_failed[i] = observation.ln_likelihood_failed(critical_mm - ground_off_mm)
+            if reading := reading_of(observation):
+                self._readings[i], self._precisions[i] = reading.depth_mm + ground_off_mm, 1 / reading.std_mm
+            if self.ln_failed[i] <= IMPOSSIBLE:
+                self.survived = i + 1
+
+    def age(self, year: float) -> float:
+        return float(np.interp(year, *self.clock))
+
+    def _integrand(self, ln_rate_density: Array, origin: float, step: float) -> kernels.Integrand:
+        observed = (self.ages, self._ln_likelihoods, self.ln_failed, self._readings, self._precisions)
+        return kernels.Integrand(self.flaw.table, self.flaw.ln_damages, *observed, ln_rate_density, origin, step)
+
+    def rate_likelihood(self, lattice: RateLattice) -> Array:
+        """Return the likelihood of the observations at each rate of the lattice, less a constant factor."""
+        seeds = lattice.origin + lattice.step * np.arange(-1, max(lattice.size, 64) + 32, 32)
+        rows = _columns(self._integrand(np.zeros(2), 0.0, 1.0), False, seeds, self.survived)
+        s, values = np.ascontiguousarray(rows[:, :2].T)
+        likelihood = kernels.onto_lattice(s, values, lattice.origin, lattice.step, lattice.size)
+        return np.maximum(likelihood / max(likelihood.max(), 1e-300), 1e-200)
+
+    def posterior(
+        self, masses: Array, lattice: RateLattice, horizon: float, plan_from: float | None
+    ) -> QuadraturePosterior:
+        masses = masses / masses.sum()
+        held = np.flatnonzero(masses > 1e-150)
+        ln_density = np.log(np.maximum(masses[held[0] : held[-1] + 1], 1e-150) / lattice.step)
+        slowest = lattice.origin + int(held[0]) * lattice.step
+        fastest = lattice.origin + int(held[-1]) * lattice.step
+        integrand = self._integrand(ln_density, slowest, lattice.step)
+
+        # The likelihood jumps at each observation that a failed weld could also have given.
+        limits = [math.log(max(age, 1e-9)) for age in self.ages[max(self.survived - 1, 0) :]]
+        ln_horizon = math.log(max(self.age(horizon), 1e-3))
+        if not self.survived:
+            limits.insert(0, max(min([self.flaw.ln_damages[-64] - fastest, ln_horizon, *limits]) - 1, -30.0))
+        limits.append(min(max(self.flaw.ln_damages[0] - slowest, ln_horizon, limits[-1]) + 1, 60.0))
+        ln_plan = None if plan_from is None else math.log(max(self.age(plan_from), 0.25))
+
+        panels, intact = [], []
+        for count, (first, last) in enumerate(itertools.pairwise(limits), self.survived):
+            if last - first > 1e-6:
+                panels.append(_columns(integrand, True, _seeds(first, last, ln_horizon, ln_plan), count))
+                intact += [count] * len(panels[-1])
+        rows, ends = np.concatenate(panels), np.array(list(itertools.accumulate(map(len, panels))))
+        at_start = self.flaw.critical_at_start
+        ln_at_start = -math.inf
+        if at_start > 0 and not self.survived:
+            ln_at_start = math.log(at_start / (1 - at_start)) + float(self.ln_failed.sum())
+        return QuadraturePosterior(self, integrand, rows, np.array(intact), ends, ln_at_start, rows[:, 1].copy())
+
+
+def _seeds(first: float, last: float, ln_horizon: float, ln_plan: float | None) -> Array:
+    """Return the first columns of a panel: close together near the horizon, ever further apart away from it."""
+    inner = [ln_horizon, *(ln_horizon + side * distance for distance in _OUTWARD for side in (-1, 1))]
+    if ln_plan is not None and ln_plan < ln_horizon:
+        start = ln_plan - _PLANNING_STEP
+        fine = [start + _PLANNING_STEP * i for i in range(math.ceil((ln_horizon - start) / _PLANNING_STEP) + 2)]
+        inner = fine + [s for s in inner if not fine[0] - 0.02 < s < fine[-1] + 0.02]
+    inner = sorted(s for s in inner if first + 0.01 < s < last - 0.01)
+    if len(inner) < 3:
+        inner = [first + (last - first) * i / 4 for i in (1, 2, 3)]
+    return np.array([first, *inner, last])
+
+
+def _columns(integrand: kernels.Integrand, by_life: bool, seeds: Array, intact: int) -> Array:
+    rows = kernels.columns(integrand, by_life, seeds, intact)
+    if not len(rows) or not np.isfinite(rows[:, 1].sum()):
+        raise ConvergenceError("the integral over the crack's history did not settle")
+    return rows
+
+
+class QuadratureUpdater:
+    """Updates one hot spot whose crack model separates."""
+
+    def __init__(self, model: CrackModel, history: Sequence[Event], start_year: float = 0.0) -> None:
+        if not model.separates:
+            raise InputError("quadrature needs one slope, no threshold, and a fixed exponent and critical depth")
+        m, wall_mm = model.m.median, model.critical_depth_mm.median
+        self._lattice = RateLattice(model, m)
+        self._cracks = [_Crack(model, m, wall_mm, life) for life in split_lives(history, wall_mm, start_year)]
+
+    @functools.cached_property
+    def _handed_on(self) -> tuple[Array | None, Array | None]:
+        """What earlier welds say about the stress, and what earlier cracks of the present weld say about its rate."""
+        of_stress: Array | None = None
+        of_rate: Array | None = None
+        for crack, following in itertools.pairwise(self._cracks):
+            if crack.life.observations:
+                of_rate = _product(of_rate, crack.rate_likelihood(self._lattice))
+            if following.life.new_weld and of_rate is not None:
+                of_stress, of_rate = _product(of_stress, self._lattice.stress_likelihood(of_rate)), None
+        return of_stress, of_rate
+
+    def stress_likelihood(self) -> Array | None:
+        of_stress, of_rate = self._handed_on
+        if self._cracks[-1].life.observations:
+            of_rate = _product(of_rate, self._cracks[-1].rate_likelihood(self._lattice))
+        if of_rate is not None:
+            of_stress = _product(of_stress, self._lattice.stress_likelihood(of_rate))
+        return None if of_stress is None else self._lattice.on_shared_grid(of_stress)
+
+    def posterior(
+        self, horizon_year: float, ln_stress_ratio: Array | None = None
+    ) -> QuadraturePosterior | FailedPosterior:
+        life = self._cracks[-1].life
+        if life.failed:
+            return FailedPosterior(LifeCurve.failed_by(life.observations[-1][0].year))
+        return self.intact_posterior(horizon_year, ln_stress_ratio)
+
+    def intact_posterior(
+        self, horizon_year: float, ln_stress_ratio: Array | None = None, plan_from_year: float | None = None
+    ) -> QuadraturePosterior:
+        """Return the posterior of a weld not known to have failed, ready for inspections from `plan_from_year`."""
+        of_stress, of_rate = self._handed_on
+        masses = _product(of_rate, self._lattice.rate_masses(of_stress, ln_stress_ratio))
+        return self._cracks[-1].posterior(masses, self._lattice, horizon_year, plan_from_year)
+
+
+def _product(first: Array | None, second: Array) -> Array:
+    if first is None:
+        return second
+    logs = np.log(np.maximum(first, 1e-300)) + np.log(np.maximum(second, 1e-300))
+    return np.exp(np.maximum(logs - logs.max(), -460.0))

@@ -1,0 +1,45 @@
+"""Numbers and dates as every page, table and certificate writes them."""
+
+import datetime
+
+_NEGLIGIBLE = 1e-12
+
+
+def probability_text(probability: float | None) -> str:
+    """Return two significant figures, and never a bare zero.
+
+    >>> [probability_text(p) for p in (0.127, 1.04e-4, 2.3e-5, 0.0, None)]
+    ['0.13', '1.0e-4', '2.3e-5', '< 1e-12', '-']
+    """
+    if probability is None:
+        return "-"
+    if probability < _NEGLIGIBLE:
+        return "< 1e-12"
+    return f"{probability:.2f}" if probability >= 0.0995 else f"{probability:.1e}".replace("e-0", "e-")
+
+
+def target_text(target: float) -> str:
+    """Return a target without a needless decimal.
+
+    >>> target_text(1e-4), target_text(2.5e-4)
+    ('1e-4', '2.5e-4')
+    """
+    return probability_text(target).replace(".0e", "e")
+
+
+def date_text(day: datetime.date) -> str:
+    """Return a date that cannot be misread.
+
+    >>> date_text(datetime.date(2028, 6, 3))
+    '3 Jun 2028'
+    """
+    return f"{day.day} {day:%b %Y}"
+
+
+def count_text(count: float, noun: str) -> str:
+    """Return a number with its noun.
+
+    >>> count_text(1, "year"), count_text(2000, "hot spot")
+    ('1 year', '2,000 hot spots')
+    """
+    return f"{count:,g} {noun}{'' if count == 1 else 's'}"
