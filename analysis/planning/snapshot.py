@@ -1,0 +1,67 @@
+"""Everything that an assessment of a platform depends on."""
+
+import datetime
+from collections.abc import Iterable
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from analysis.errors import InputError
+from analysis.planning.adopted_policy import AdoptedPolicy
+from analysis.planning.basis import DesignBasis, default_basis
+from analysis.planning.records import Date, HotSpot, Inspection, Repair
+from analysis.validation import Input
+from analysis.wording import date_text
+
+DAYS_PER_YEAR = 365.25
+_LONGEST_SERVICE_YEARS = 200
+
+
+class WeldRecords(Input):
+    hot_spot: HotSpot
+    inspections: list[Inspection] = []
+    repairs: list[Repair] = []
+
+    def until(self, day: datetime.date) -> Self:
+        """Return the records as they stood at the end of a day."""
+        kept = {name: [r for r in getattr(self, name) if r.date <= day] for name in ("inspections", "repairs")}
+        return self.model_copy(update=kept)
+
+
+class Terms(Input):
+    """What all the welds of a platform are assessed under."""
+
+    installed: Date
+    end_of_service: Date
+    as_of: Date
+    basis: DesignBasis = Field(default_factory=default_basis)
+    #: Whether good results at other welds may push a weld's date back. They may always bring it forward.
+    allow_later_dates: bool = False
+    policy: AdoptedPolicy | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end_of_service <= self.installed:
+            raise InputError(f"must be after installation on {date_text(self.installed)}", "end_of_service")
+        if self.end_of_service.year - self.installed.year > _LONGEST_SERVICE_YEARS:
+            raise InputError(f"must be within {_LONGEST_SERVICE_YEARS} years of installation", "end_of_service")
+        return self
+
+    @property
+    def horizon(self) -> datetime.date:
+        """The last day planned for. A platform that has outlived its service is planned a year ahead."""
+        return self.end_of_service if self.end_of_service >= self.as_of else self.as_of + datetime.timedelta(days=365)
+
+
+class Snapshot(Terms):
+    welds: list[WeldRecords]
+
+
+def by_weld(spots: Iterable[HotSpot], inspections: Iterable[Inspection], repairs: Iterable[Repair]) -> list[WeldRecords]:
+    """Sort records to their hot spots, which must all be there."""
+    welds = {spot.tag: WeldRecords(hot_spot=spot) for spot in spots}
+    for inspection in inspections:
+        welds[inspection.tag].inspections.append(inspection)
+    for repair in repairs:
+        welds[repair.tag].repairs.append(repair)
+    return list(welds.values())
