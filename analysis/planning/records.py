@@ -173,7 +173,9 @@ class Inspection(Record):
 
     def __str__(self) -> str:
         sizes = [f"{size:g} mm {word}" for size, word in ((self.depth_mm, "deep"), (self.length_mm, "long")) if size]
-        seen = {Finding.NO_FIND: "nothing", Finding.THROUGH_WALL: "a crack through the wall"}.get(self.result, "a crack")
+        seen = {Finding.NO_FIND: "nothing", Finding.THROUGH_WALL: "a crack through the wall"}.get(
+            self.result, "a crack"
+        )
         if sizes:
             seen += f" ({', '.join(sizes)})" if self.result is Finding.THROUGH_WALL else f" {' and '.join(sizes)}"
         return f"{self.method} on {date_text(self.date)} found {seen}"

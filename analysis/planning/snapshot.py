@@ -57,7 +57,9 @@ class Snapshot(Terms):
     welds: list[WeldRecords]
 
 
-def by_weld(spots: Iterable[HotSpot], inspections: Iterable[Inspection], repairs: Iterable[Repair]) -> list[WeldRecords]:
+def by_weld(
+    spots: Iterable[HotSpot], inspections: Iterable[Inspection], repairs: Iterable[Repair]
+) -> list[WeldRecords]:
     """Sort records to their hot spots, which must all be there."""
     welds = {spot.tag: WeldRecords(hot_spot=spot) for spot in spots}
     for inspection in inspections:

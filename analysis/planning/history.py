@@ -1,0 +1,156 @@
+"""What a hot spot's records mean: the events that the updating engine reads, and the state that they leave."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from analysis.planning.basis import DesignBasis
+from analysis.planning.records import Finding, HotSpot, Inspection, Method, Repair, RepairKind
+from analysis.planning.snapshot import DAYS_PER_YEAR, WeldRecords
+from analysis.updating.evidence import Event, Find, Grinding, NoFind, Observation, Reading, ThroughWall, WeldRepair
+
+_RESULTS, _METHODS, _KINDS = list(Finding), list(Method), list(RepairKind)
+
+
+class Entry(NamedTuple):
+    record: Inspection | Repair
+    event: Event
+
+
+@dataclass
+class Part:
+    """One piece of steel, from its installation until it is replaced. Its stress is drawn once."""
+
+    start_year: float
+    entries: list[Entry] = field(default_factory=list)
+
+    @property
+    def events(self) -> list[Event]:
+        return [entry.event for entry in self.entries]
+
+
+@dataclass
+class History:
+    #: Years are counted from this day.
+    origin: datetime.date
+    parts: list[Part]
+    #: When the present crack started: installation, or the last repair that left none.
+    crack_start: datetime.date
+    #: The inspections of the present crack that count as evidence.
+    looks: list[Inspection] = field(default_factory=list)
+    #: The latest find, unless a repair has removed its crack.
+    find: Inspection | None = None
+    #: A grinding of that crack which no clean inspection has confirmed.
+    unconfirmed_grinding: Repair | None = None
+    failure: Inspection | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    def year(self, day: datetime.date) -> float:
+        return (day - self.origin).days / DAYS_PER_YEAR
+
+    def date(self, year: float) -> datetime.date:
+        """Return the day in which a time falls, so that rounding never postpones it."""
+        return self.origin + datetime.timedelta(days=int(year * DAYS_PER_YEAR + 1e-6))
+
+    def restart(self, day: datetime.date) -> None:
+        self.crack_start, self.looks = day, []
+        self.find = self.unconfirmed_grinding = self.failure = None
+
+
+def _severity(record: Inspection | Repair) -> tuple[int, float, float, bool]:
+    if isinstance(record, Repair):
+        return 0, record.depth_mm or 0, 0, False
+    return _RESULTS.index(record.result), record.depth_mm or 0, record.length_mm or 0, not record.accepted
+
+
+def in_order(inspections: Iterable[Inspection], repairs: Iterable[Repair]) -> list[Inspection | Repair]:
+    """Order a day as finding, repair, inspection after repair. Of one method's repeats, the worst counts."""
+    kept: dict[tuple[datetime.date, int, int], Inspection | Repair] = {}
+    keyed: list[tuple[tuple[datetime.date, int, int], Inspection | Repair]] = [
+        *(((i.date, 2 if i.after_repair else 0, _METHODS.index(i.method)), i) for i in inspections),
+        *(((r.date, 1, _KINDS.index(r.kind)), r) for r in repairs),
+    ]
+    for key, record in keyed:
+        kept[key] = max(kept.get(key, record), record, key=_severity)
+    # A day's worst finding comes last, so that it is the one left standing.
+    return [kept[key] for key in sorted(kept, key=lambda key: (*key[:2], _severity(kept[key]) * (key[1] != 1), key[2]))]
+
+
+def _confirmed(later: list[Inspection | Repair]) -> bool:
+    """Whether a grinding was followed by a clean inspection, by a method that could have seen what was left."""
+    for i, record in enumerate(later):
+        if isinstance(record, Repair) or record.result is not Finding.NO_FIND:
+            return False
+        if record.method.proves_survival:
+            same_day = (r for r in later[i:] if isinstance(r, Inspection) and r.date == record.date)
+            return all(r.result is Finding.NO_FIND for r in same_day if r.after_repair == record.after_repair)
+    return False
+
+
+def _observation(record: Inspection, year: float, spot: HotSpot, basis: DesignBasis, wall_mm: float) -> Observation:
+    detection = basis.detection_by(record.method, spot.assumed_access)
+    if record.result is Finding.NO_FIND:
+        return NoFind(year, detection)
+    if record.result is Finding.THROUGH_WALL or record.method is Method.FMD or (record.depth_mm or 0) >= wall_mm:
+        return ThroughWall(year)
+    length = (record.length_mm, basis.aspect) if record.length_mm else None
+    if not record.depth_mm:
+        return Find(year, detection, None, length, None if length else basis.sizing.least_unsized_depth_mm, False)
+    # A short crack may be steep, so a length never argues a reading down.
+    if length and length[0] * basis.aspect.median / 2 < record.depth_mm:
+        length = None
+    std_mm = max(basis.sizing.least_std_mm, basis.sizing.relative_std * record.depth_mm)
+    return Find(year, detection, Reading(record.depth_mm, std_mm), length)
+
+
+def read_history(records: WeldRecords, platform_installed: datetime.date, basis: DesignBasis) -> History:
+    spot = records.hot_spot
+    origin = spot.installed or platform_installed
+    history, wall_mm = History(origin, [Part(0.0)], origin), spot.thickness_mm
+    ordered = in_order(records.inspections, records.repairs)
+    for i, record in enumerate(ordered):
+        year = history.year(record.date)
+        if isinstance(record, Inspection):
+            if record.method is Method.FMD and spot.flooded_by_design and record.result is not Finding.THROUGH_WALL:
+                if record.result is not Finding.NO_FIND:
+                    history.warnings.append(f"{record}, but the member is flooded by design; it is not counted.")
+                continue
+            _add_inspection(history, record, _observation(record, year, spot, basis, wall_mm))
+        elif record.kind is RepairKind.GRIND:
+            depth_mm = record.depth_mm or 0.0
+            crack_free = _confirmed(ordered[i + 1 :]) and not history.failure
+            _add_grinding(history, record, Grinding(year, depth_mm, crack_free, basis.grinding.stress_exponent))
+            wall_mm -= depth_mm
+        else:
+            if record.kind is RepairKind.REPLACE:
+                history.parts.append(Part(year))
+            else:
+                history.parts[-1].entries.append(Entry(record, WeldRepair(year)))
+            history.restart(record.date)
+            wall_mm = spot.thickness_mm
+    return history
+
+
+def _add_inspection(history: History, record: Inspection, observation: Observation) -> None:
+    if history.failure:
+        return
+    history.parts[-1].entries.append(Entry(record, observation))
+    history.looks.append(record)
+    if not isinstance(observation, NoFind):
+        history.find, history.unconfirmed_grinding = record, None
+    if isinstance(observation, ThroughWall):
+        history.failure = record
+
+
+def _add_grinding(history: History, record: Repair, grinding: Grinding) -> None:
+    history.parts[-1].entries.append(Entry(record, grinding))
+    find = history.find
+    if not grinding.crack_free:
+        history.unconfirmed_grinding = record if find else None
+        return
+    if find and (find.depth_mm or 0) > grinding.depth_mm and not history.unconfirmed_grinding:
+        history.warnings.append(
+            f"It was {record}, though {find}. It counts as crack-free on the clean inspection alone."
+        )
+    history.restart(record.date)

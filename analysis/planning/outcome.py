@@ -1,0 +1,100 @@
+"""What an assessment says of one hot spot."""
+
+import datetime
+from dataclasses import dataclass, fields
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+
+class Action(StrEnum):
+    NONE = "none"
+    INSPECT = "inspect"
+    #: Inspection by the planned method cannot hold the target: repair, or use a better method.
+    REPAIR = "repair"
+
+
+class Cause(StrEnum):
+    """What sets the due date."""
+
+    NONE = "none"
+    TARGET = "target"
+    LONGEST_INTERVAL = "longest_interval"
+    OPEN_FIND = "open_find"
+    UNCONFIRMED_GRINDING = "unconfirmed_grinding"
+    IMPLAUSIBLE_FIND = "implausible_find"
+    FAILED = "failed"
+    UNASSESSED = "unassessed"
+
+
+class Status(StrEnum):
+    """From the most urgent to the least."""
+
+    FAILED = "failed"
+    UNASSESSED = "unassessed"
+    OVERDUE = "overdue"
+    DUE_SOON = "due_soon"
+    PLANNED = "planned"
+    NOT_DUE = "not_due"
+
+
+DUE_SOON_DAYS = 365
+ACTION_TEXT = {Action.NONE: "-", Action.INSPECT: "inspect", Action.REPAIR: "repair or a better method needed"}
+
+
+def status_on(today: datetime.date, cause: str, due_date: datetime.date | None) -> Status:
+    if cause in (Cause.FAILED, Cause.UNASSESSED):
+        return Status(cause)
+    if due_date is None:
+        return Status.NOT_DUE
+    days = (due_date - today).days
+    return Status.OVERDUE if days < 0 else Status.DUE_SOON if days <= DUE_SOON_DAYS else Status.PLANNED
+
+
+class Visit(NamedTuple):
+    date: datetime.date
+    action: Action
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    tag: str
+    status: Status
+    cause: Cause
+    #: One or two plain sentences: what to do, by when, and why.
+    reason: str
+    due_date: datetime.date | None = None
+    action: Action = Action.NONE
+    #: The method that the schedule assumes.
+    method: str = ""
+    #: P(fails within a year | intact), on the day of the assessment.
+    annual_pf: float | None = None
+    target_annual_pf: float | None = None
+    #: The probability that the present weld has already failed.
+    cumulative_pf: float | None = None
+    #: From the day of the assessment to the end of service, assuming clean results. It ends at a repair.
+    schedule: tuple[Visit, ...] = ()
+    last_inspected: datetime.date | None = None
+    #: A crack that is still in the weld, in words.
+    crack: str = ""
+    crack_accepted: bool = False
+    #: The largest difference in reliability index between the crack model and the S-N result.
+    calibration_error: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return values | {
+            **{name: str(values[name]) for name in ("status", "cause", "action")},
+            **{name: values[name] and values[name].isoformat() for name in ("due_date", "last_inspected")},
+            "schedule": [{"date": visit.date.isoformat(), "action": str(visit.action)} for visit in self.schedule],
+            "warnings": list(self.warnings),
+        }
+
+
+def unassessed(tag: str, error: Exception) -> Outcome:
+    return Outcome(tag, Status.UNASSESSED, Cause.UNASSESSED, f"Not assessed, so its state is unknown: {error}.")
+
+
+def urgency(outcome: Outcome) -> tuple[int, datetime.date, str]:
+    """The sort key that puts the most urgent first."""
+    return list(Status).index(outcome.status), outcome.due_date or datetime.date.max, outcome.tag

@@ -1,0 +1,56 @@
+"""A due date's reason, in the words that a planner reads."""
+
+import datetime
+
+from analysis.planning.outcome import Action, Cause
+from analysis.planning.schedule import Plan
+from analysis.planning.weld import Weld
+from analysis.wording import count_text, date_text, target_text
+
+
+def _deadline(weld: Weld, day: datetime.date) -> str:
+    if day > weld.terms.as_of:
+        return f"by {date_text(day)}"
+    return "now" if day == weld.terms.as_of else f"now (due {date_text(day)})"
+
+
+def reason_for(weld: Weld, plan: Plan, own_crossing: float | None) -> str:
+    """`own_crossing` is when the target would be passed on the weld's own records alone."""
+    history, target = weld.history, target_text(weld.target)
+    if plan.due is None:
+        return f"No inspection is needed for fatigue: the annual failure probability stays below {target} in service."
+    day = history.date(plan.due.year)
+    repair = plan.stops[0].action is Action.REPAIR
+    opening = "Repair or a better method needed" if repair else "Inspect"
+    sentences = [f"{opening} {_deadline(weld, day)}: {_why(weld, plan.due.cause, day)}."]
+    if history.find and plan.due.cause is Cause.TARGET:
+        sentences.append(f"{history.find}.")
+    if repair and not history.find:
+        shortest = count_text(weld.terms.basis.intervals.shortest_years, "year")
+        sentences.append(f"A clean {weld.planned_method} inspection would not hold the target for {shortest}.")
+    if not repair and plan.stops[-1].action is Action.REPAIR:
+        sentences.append(f"Repair or a better method needed by {date_text(history.date(plan.stops[-1].year))}.")
+    if history.looks and history.looks[-1].date > day and plan.due.cause is Cause.TARGET:
+        last = history.looks[-1]
+        sentences.append(f"The {last.method} result of {date_text(last.date)} was not enough to restore the target.")
+    if plan.due.cause is Cause.TARGET and (own_crossing is None or own_crossing - plan.due.year > 1 / 12):
+        source = "The find that contradicts the model" if weld.implausible else "Evidence from other welds"
+        before = "there would be no date" if own_crossing is None else f"it would be {history.date(own_crossing):%b %Y}"
+        sentences.append(f"{source} brings the date forward; otherwise {before}.")
+    return " ".join(sentences)
+
+
+def _why(weld: Weld, cause: Cause, day: datetime.date) -> str:
+    history = weld.history
+    if cause is Cause.TARGET:
+        verb = "passes" if day > weld.terms.as_of else "has passed"
+        return f"the annual failure probability {verb} {target_text(weld.target)}"
+    if cause is Cause.LONGEST_INTERVAL:
+        longest = count_text(weld.terms.basis.intervals.longest_years, "year")
+        since = date_text(history.looks[-1].date if history.looks else history.crack_start)
+        return f"the longest permitted interval, {longest} from {since}"
+    if cause is Cause.UNCONFIRMED_GRINDING:
+        return f"it was {history.unconfirmed_grinding}, and no clean inspection has shown the crack to be gone"
+    if cause is Cause.IMPLAUSIBLE_FIND:
+        return f"{weld.unexplained_find}, which the model cannot explain"
+    return f"{history.find}, which is being monitored"

@@ -1,0 +1,197 @@
+"""One hot spot under assessment: its calibrated crack model, its history, and what follows from the two."""
+
+import functools
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from analysis.arrays import Array
+from analysis.errors import InputError
+from analysis.fatigue.miner import SNLife, sn_life
+from analysis.fracture.growth import CrackModel
+from analysis.planning.basis import DesignBasis
+from analysis.planning.history import Part, read_history
+from analysis.planning.records import HotSpot, Inspection, Method
+from analysis.planning.snapshot import Terms, WeldRecords
+from analysis.probability.distributions import Lognormal, exponential
+from analysis.updating.calibration import TOLERANCE, Calibration, CrackAssumptions, calibrate
+from analysis.updating.detection import Detection
+from analysis.updating.evidence import Find, Grinding, NoFind, ThroughWall, WeldRepair
+from analysis.updating.plausibility import predicted_chances
+from analysis.updating.quadrature import QuadraturePosterior, QuadratureUpdater
+from analysis.updating.shared_stress import SharedStress
+from analysis.wording import probability_text
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Several posteriors of one weld, of which the least favourable always counts."""
+
+    #: The first is from the weld's own records alone, unless other welds' may push its dates back.
+    posteriors: tuple[QuadraturePosterior, ...]
+    #: From `floor_year` on, the annual probability is at least `floor_pf`.
+    floor_year: float = math.inf
+    floor_pf: float = 0.0
+
+    def annual_pf(self, years: Array) -> Array:
+        floor = np.where(years >= self.floor_year, self.floor_pf, 0.0)
+        return functools.reduce(np.maximum, (p.life.annual_pf(years) for p in self.posteriors), floor)
+
+    def annual_pf_at(self, year: float) -> float:
+        return float(self.annual_pf(np.array([year]))[0])
+
+    def cumulative_pf_at(self, year: float) -> float:
+        return max(float(p.life.cumulative_pf(np.array([year]))[0]) for p in self.posteriors)
+
+    def first_above(self, target: float, first_year: float, last_year: float) -> float | None:
+        years = [p.life.first_above(target, first_year, last_year) for p in self.posteriors]
+        if self.floor_pf > target and self.floor_year <= last_year:
+            years.append(max(self.floor_year, first_year))
+        return min((year for year in years if year is not None), default=None)
+
+    def after_clean(self, year: float, detection: Detection) -> Self:
+        return replace(self, posteriors=tuple(p.after_clean(year, detection) for p in self.posteriors))
+
+
+def calibrated(spot: HotSpot, basis: DesignBasis) -> tuple[SNLife, Calibration]:
+    """Return a hot spot's S-N life, and the crack model that follows it."""
+    curve, loading = basis.sn_curve(spot.sn_curve, spot.environment), basis.loading
+    life_years = spot.fatigue_life_years * spot.dff
+    life = sn_life(life_years, curve, basis.scatter, loading.cycles_per_year, loading.weibull_shape)
+    assumptions = CrackAssumptions(
+        loading.cycles_per_year,
+        loading.weibull_shape,
+        exponential(basis.growth.initial_depth_mean_mm),
+        spot.thickness_mm,
+        basis.growth.m,
+        basis.geometry.for_wall(spot.thickness_mm),
+    )
+    return life, calibrate(life, assumptions, curve.thickness_factor(spot.thickness_mm))
+
+
+class Weld:
+    """Raises `InputError` if the hot spot or one of its records cannot be used under these terms."""
+
+    def __init__(self, records: WeldRecords, terms: Terms) -> None:
+        self.spot, self.terms, self.records = records.hot_spot, terms, records
+        for record in (*records.inspections, *records.repairs):
+            try:
+                record.checked(self.spot, terms.installed, terms.as_of)
+            except InputError as error:
+                raise InputError(f"one of its records cannot be used ({error})") from None
+        self.target = terms.basis.target(self.spot.consequence)
+        self.sn_life, self.calibration = calibrated(self.spot, terms.basis)
+        self.history = read_history(records, terms.installed, terms.basis)
+        self.now = max(self.history.year(terms.as_of), 0.0)
+        self.end = max(self.history.year(terms.horizon), self.now)
+        self.warnings = list(self.history.warnings)
+        if not self.calibration.index_error <= TOLERANCE:
+            error = self.calibration.index_error
+            self.warnings.append(f"The crack model differs from the S-N result by {error:.2f} in the index.")
+        #: Finds that the calculated life all but rules out.
+        self.implausible: list[Inspection] = []
+        self._weigh(self.part)
+        self._own_message: Array | None = None
+
+    @property
+    def model(self) -> CrackModel:
+        return self.calibration.model
+
+    @property
+    def part(self) -> Part:
+        """The steel that is there now."""
+        return self.history.parts[-1]
+
+    @property
+    def planned_method(self) -> Method:
+        return (self.terms.policy and self.terms.policy.method) or self.spot.planned_method
+
+    def detection(self, method: Method) -> Detection:
+        return self.terms.basis.detection_by(method, self.spot.assumed_access)
+
+    @property
+    def _doubting_model(self) -> CrackModel:
+        """The model with the calculated life given up, so that the findings speak for themselves."""
+        ln_std = self.terms.basis.plausibility.doubted_stress_ln_std
+        return replace(self.model, stress_range_mpa=Lognormal(math.log(self.model.stress_range_mpa.median), ln_std))
+
+    def _weigh(self, part: Part) -> None:
+        """Flag finds far worse than was predicted, and drop results too good to follow a known crack."""
+        least, cracked = self.terms.basis.plausibility.least_chance, False
+        entries, part.entries = part.entries, []
+        for entry in entries:
+            record, event = entry
+            if isinstance(event, WeldRepair | Grinding):
+                cracked &= isinstance(event, Grinding) and not event.crack_free
+            elif isinstance(record, Inspection) and (cracked or not isinstance(event, NoFind)):
+                model = self._doubting_model if self.implausible else self.model
+                worse, better = predicted_chances(model, part.events, event, part.start_year)
+                if cracked and better < least:
+                    self._discount(record)
+                    continue
+                if worse < least:
+                    self._doubt(record, worse)
+                cracked |= isinstance(event, Find | ThroughWall)
+            part.entries.append(entry)
+
+    def _doubt(self, record: Inspection, chance: float) -> None:
+        self.implausible.append(record)
+        self.warnings.append(
+            f"{record}, which the calculated life and the earlier records all but rule out (chance "
+            f"{probability_text(chance)}). Check the record and the fatigue calculation, and look for a "
+            "fabrication flaw."
+        )
+
+    def _discount(self, record: Inspection) -> None:
+        self.warnings.append(f"{record}, which is far better than the earlier find allows. It earns no credit.")
+        history = self.history
+        history.looks = [look for look in history.looks if look is not record]
+        if history.find is record:
+            finds = (e.record for e in reversed(self.part.entries) if isinstance(e.event, Find))
+            history.find = next(find for find in finds if isinstance(find, Inspection))
+
+    def message(self, shared: SharedStress) -> Array | None:
+        """Return what this hot spot's evidence says about the stress error that the platform shares."""
+        total = None
+        for part in self.history.parts:
+            likelihood = self._updater(part).stress_likelihood() if part.entries else None
+            if likelihood is not None:
+                message = shared.message(likelihood)
+                total = message if total is None else total + message
+                if part is self.part:
+                    self._own_message = message
+        return total
+
+    def _updater(self, part: Part) -> QuadratureUpdater:
+        return QuadratureUpdater(self.model, part.events, part.start_year)
+
+    def others(self, shared: SharedStress) -> Array | None:
+        """Return the other hot spots' evidence about this one's stress. `message` must have been called."""
+        return shared.ln_ratio(self._own_message)
+
+    def outlook(self, others: Array | None, plan_from: float | None = None) -> Outlook:
+        """Return the outlook of a weld that has not failed."""
+        updater, horizon = self._updater(self.part), self.end + 1
+        ratios = [None] if others is None else [others] if self.terms.allow_later_dates else [None, others]
+        posteriors = [updater.intact_posterior(horizon, ratio, plan_from) for ratio in ratios]
+        if not self.implausible:
+            return Outlook(tuple(posteriors))
+        updater = QuadratureUpdater(self._doubting_model, self.part.events, self.part.start_year)
+        doubting = updater.intact_posterior(horizon, None, plan_from)
+        if not (find := self.unexplained_find):
+            return Outlook((*posteriors, doubting))
+        # Nothing shows that such a crack grows steadily. So its remaining life is taken as known only in its
+        # order of magnitude: exponential, with the median that steady growth would give as its mean.
+        year = self.history.year(find.date)
+        remaining = float(np.interp(0.5, doubting.life.failed, doubting.life.years)) - year
+        return Outlook((*posteriors, doubting), year, -math.expm1(-1 / max(remaining, 0.1)))
+
+    @property
+    def unexplained_find(self) -> Inspection | None:
+        """The first implausible find of a crack that is still there, unless an engineer has accepted the crack."""
+        history = self.history
+        if history.find is None or history.find.accepted:
+            return None
+        return next((find for find in self.implausible if any(find is look for look in history.looks)), None)
