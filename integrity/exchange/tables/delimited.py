@@ -1,0 +1,79 @@
+"""CSV, TSV and pasted cells."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterator
+
+from analysis.errors import InputError
+from integrity.exchange.tables import limits
+from integrity.exchange.tables.cells import Cell, Line, Sheet, trimmed
+from integrity.exchange.tables.table import rows_text
+
+_DELIMITERS = ",;\t|"
+_SEP_LINE = re.compile(r'"?sep=(?P<delimiter>[^\w"\r\n ])"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)
+_HEAD_CHARACTERS = 100_000
+
+
+def read_delimited(text: str, fit: Callable[[list[Line]], tuple[int, int]]) -> Sheet:
+    """Split text into cells, with the delimiter under which its first lines `fit` best."""
+    # Old DOS programs end a file with Ctrl-Z, and some transfers pad it with NULs.
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\r\n", "\r\n")
+    if "\x00" in text[:2000]:
+        raise InputError("the file is not text or a workbook; save the table as CSV or xlsx")
+    if declared := _SEP_LINE.match(text):
+        # A spreadsheet does not show this line, so it has no row number.
+        delimiter, text = declared["delimiter"], text[declared.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda mark: fit(_head(text, mark)))
+    try:
+        lines = list(_lines(text, delimiter, strict=True))
+    except csv.Error as error:
+        lines = _loosely_quoted(text, delimiter, str(error))
+    return Sheet(lines, delimiter, _swallowed_rows(lines, delimiter) if '"' in text else [])
+
+
+def _head(text: str, delimiter: str) -> list[Line]:
+    return list(itertools.islice(_lines(text[:_HEAD_CHARACTERS], delimiter, strict=False), limits.HEADER_SEARCH_ROWS))
+
+
+def _lines(text: str, delimiter: str, *, strict: bool) -> Iterator[Line]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    number = filled = 0
+    try:
+        for number, row in enumerate(reader, 1):
+            cells: list[Cell] = [trimmed(cell) for cell in row]
+            if any(cells):
+                filled += 1
+                if filled > limits.MAX_ROWS + limits.HEADER_SEARCH_ROWS:
+                    raise limits.too_many_rows()
+                yield Line(number, cells)
+    except csv.Error:
+        cause = "a quotation mark opens a cell and does not close it, or the cell is far too long"
+        raise csv.Error(f"row {number + 1}: {cause}") from None
+
+
+def _loosely_quoted(text: str, delimiter: str, complaint: str) -> list[Line]:
+    """Forgive text after a closing quote, as spreadsheets do, provided that no quote has swallowed a row."""
+    try:
+        lines = list(_lines(text, delimiter, strict=False))
+    except csv.Error:
+        raise InputError(complaint) from None
+    if any(re.search("[\r\n]", str(cell)) for line in lines for cell in line.cells):
+        raise InputError(complaint)
+    return lines
+
+
+def _swallowed_rows(lines: list[Line], delimiter: str) -> list[str]:
+    """Two ditto marks, one under the other, are a valid quoted cell with a whole row inside it."""
+    numbers = [
+        line.number
+        for line in lines
+        for cell in map(str, line.cells)
+        # In prose, a space follows each comma.
+        if delimiter in cell and cell.count(delimiter) - cell.count(f"{delimiter} ") >= max(len(line.cells) - 1, 2)
+    ]
+    if not numbers:
+        return []
+    return [f"A quoted cell in {rows_text(numbers)} looks like a whole row. Check for stray quotation marks."]

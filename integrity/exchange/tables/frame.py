@@ -1,0 +1,128 @@
+"""The shape of a table: which columns are read, and which rows hold records."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from integrity.exchange.tables import limits
+from integrity.exchange.tables.cells import Line, Sheet, plain, text_of
+from integrity.exchange.tables.columns import Column
+from integrity.exchange.tables.headers import Header, Match, Vocabulary
+from integrity.exchange.tables.table import RowProblem, rows_text
+from integrity.exchange.tables.units import unit_named
+
+_FOOTER = re.compile(
+    r"((grand |sub-?)?totals?|sum|count|average|notes?|source|legend|signed|page \d+|end of"
+    r"|(prepared|checked|approved|exported|generated|printed|created))($|[ :])|\(?\d+ (rows?|records?)\b"
+)
+
+
+@dataclass
+class Frame:
+    matches: dict[int, Match] = field(default_factory=dict)
+    lines: list[Line] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
+    problems: list[RowProblem] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def frame_of(sheet: Sheet, header: Header, vocabulary: Vocabulary) -> Frame:
+    frame = Frame(warnings=list(sheet.warnings))
+    frame.lines = [line for line in sheet.lines if line.number > header.line.number]
+    if len(frame.lines) > limits.MAX_ROWS:
+        raise limits.too_many_rows()
+    _choose_columns(frame, header)
+    _report_columns(frame, header, vocabulary)
+    _take_row_of_units(frame, header)
+    _drop_other_rows(frame, header)
+    _report_cells_without_header(frame, header, sheet.delimiter)
+    return frame
+
+
+def _choose_columns(frame: Frame, header: Header) -> None:
+    rivals: dict[Column, list[int]] = defaultdict(list)
+    unknown = dict(header.unknown)
+    for position, match in header.matches.items():
+        rivals[match.column].append(position)
+    for column, positions in rivals.items():
+        best, *others = sorted(positions, key=lambda position: -header.matches[position].rank)
+        chosen = frame.matches[best] = header.matches[best]
+        for position in others:
+            other = header.matches[position]
+            if other.rank == chosen.rank and (not column.harmless or other.header == chosen.header):
+                message = f"both {chosen.header!r} and {other.header!r} mean this; delete one, or map it to ignore"
+                frame.problems.append(RowProblem(header.line.number, column.name, message))
+            unknown[position] = other.header
+    frame.unknown = [unknown[position] for position in sorted(unknown)]
+
+
+def _report_columns(frame: Frame, header: Header, vocabulary: Vocabulary) -> None:
+    absent = [column for column in vocabulary.layout.columns if column not in header.columns]
+    problems: dict[str, str] = {}
+    for text in frame.unknown:
+        meant = vocabulary.resembled(text, absent)
+        if text in header.unknown.values() and (target := vocabulary.target(text)):
+            names = ", ".join(column.name for column in vocabulary.layout.columns)
+            problems[text] = f"is mapped to {target!r}, which is not ignore or one of {names}"
+        elif meant and not meant.harmless:
+            problems.setdefault(meant.name, f"is {text!r} this column? Rename it, or map it to {meant.name} or ignore")
+        else:
+            hint = f" If it is {meant.name}, rename or map it." if meant else ""
+            frame.warnings.append(f"The column {text!r} was not read.{hint}")
+    for column in absent:
+        if column.required:
+            problems.setdefault(column.name, "this column is missing; add it, or map another to it")
+    frame.problems += [RowProblem(header.line.number, name, message) for name, message in problems.items()]
+
+
+def _take_row_of_units(frame: Frame, header: Header) -> None:
+    """Units often have a row of their own, under the header."""
+    if not frame.lines:
+        return
+    units = {}
+    for position, cell in enumerate(frame.lines[0].cells):
+        match, text = frame.matches.get(position), plain(text_of(cell))
+        if not match or not text.strip("-()[] ") or cell == header.line.cells[position]:
+            continue
+        unit = unit_named(text)
+        if not unit or not match.column.unit or unit.quantity != match.column.unit.quantity:
+            return
+        if match.unit not in (None, unit):
+            return
+        units[position] = match._replace(unit=unit)
+    if units:
+        frame.matches |= units
+        del frame.lines[0]
+
+
+def _drop_other_rows(frame: Frame, header: Header) -> None:
+    """Leave out repeats of the header, comments and the footer. A row that might be a record stays, to be judged."""
+    lines = [line for line in frame.lines if line.cells != header.line.cells]
+    dropped = {line.number for line in lines if str(line.cells[0]).startswith("# ") and _is_sparse(line, frame)}
+    for line in reversed(lines):
+        if line.number not in dropped and not (_is_sparse(line, frame) and _reads_as_footer(line)):
+            break
+        dropped.add(line.number)
+    frame.lines = [line for line in lines if line.number not in dropped]
+    if dropped:
+        frame.warnings.append(f"Left out as a footer or comment: {rows_text(sorted(dropped))}.")
+
+
+def _is_sparse(line: Line, frame: Frame) -> bool:
+    required = [position for position, match in frame.matches.items() if match.column.required]
+    return any(position >= len(line.cells) or line.cells[position] == "" for position in required)
+
+
+def _reads_as_footer(line: Line) -> bool:
+    first, *rest = (plain(text_of(cell)) for cell in line.cells if cell != "")
+    return bool(_FOOTER.match(first)) or first.endswith(":") or (not rest and len(first.split()) > 3)
+
+
+def _report_cells_without_header(frame: Frame, header: Header, delimiter: str) -> None:
+    width = len(header.line.cells)
+    if delimiter:
+        message = f"has more cells than the header; put quotation marks round any value that holds {delimiter!r}"
+        frame.problems += [RowProblem(line.number, "", message) for line in frame.lines if any(line.cells[width:])]
+    for position, cell in enumerate(header.line.cells):
+        if cell == "" and (rows := [n for n, cells in frame.lines if position < len(cells) and cells[position] != ""]):
+            frame.warnings.append(f"Column {position + 1} has no header, and was not read ({rows_text(rows)}).")

@@ -1,0 +1,97 @@
+"""From the cells of each column to its values. A whole column is seen at once, since one cell may explain another."""
+
+import datetime
+import functools
+import re
+from collections.abc import Callable, Mapping
+
+from integrity.exchange.tables import dates, numbers
+from integrity.exchange.tables.cells import (
+    SPREADSHEET_ERROR,
+    Broken,
+    Cell,
+    CellError,
+    got,
+    is_placeholder,
+    key_of,
+    text_of,
+)
+from integrity.exchange.tables.columns import Column, Kind
+from integrity.exchange.tables.conventions import settle
+from integrity.exchange.tables.escaping import unescaped
+from integrity.exchange.tables.headers import Match
+from integrity.exchange.tables.options import ReadOptions
+
+_Reader = Callable[[Cell], object]
+_NUMERAL = re.compile(r"(\d+)(?:[.,](\d+))?")
+
+
+def read_values(
+    cells: Mapping[Column, list[Cell]], matches: list[Match], delimiter: str, options: ReadOptions
+) -> dict[str, list[object]]:
+    """Return each column's values: None for an empty cell, and a `CellError` for a bad one."""
+    texts = {column: {cell for cell in own if isinstance(cell, str)} for column, own in cells.items()}
+    marks = {column: numbers.marks_shown(texts[column]) for column in cells if column.kind is Kind.NUMBER}
+    orders = {column: dates.orders_shown(texts[column]) for column in cells if column.kind is Kind.DATE}
+    all_marks, all_orders = set[str]().union(*marks.values()), set[str]().union(*orders.values())
+    # Where commas divide the cells and no number holds one, a point is a decimal point.
+    if delimiter == "," and not any("," in text for column in marks for text in texts[column]):
+        all_marks.add(".")
+
+    def reader(match: Match) -> _Reader:
+        column = match.column
+        if column.kind is Kind.NUMBER:
+            decimal = settle(options.decimal, marks[column], all_marks, numbers.OPTION)
+            return lambda cell: numbers.read_number(cell, decimal, match.unit, column.unit)
+        if column.kind is Kind.DATE:
+            stated = match.date_order or options.date_order
+            order = settle(stated, orders[column], all_orders, dates.OPTION)
+            return lambda cell: dates.read_date(cell, order, order_stated=bool(stated))
+        if column.kind is Kind.CHOICE:
+            return lambda cell: _choice(cell, column)
+        whole = column.required and bool(delimiter) and _gained_decimals(texts[column])
+        return lambda cell: _text(cell, column, escaped=bool(delimiter), whole=whole)
+
+    return {m.column.name: _read_column(cells[m.column], m.column, reader(m), bool(delimiter)) for m in matches}
+
+
+def _read_column(cells: list[Cell], column: Column, read: _Reader, from_text: bool) -> list[object]:
+    @functools.lru_cache(maxsize=None, typed=True)
+    def value(cell: Cell) -> object:
+        if isinstance(cell, Broken):
+            return CellError(f"holds {cell.reason}")
+        if from_text and SPREADSHEET_ERROR.fullmatch(str(cell)):
+            return CellError(f"holds the spreadsheet error {cell}")
+        if cell == "" or (column.kind is not Kind.TEXT and is_placeholder(cell)):
+            return None
+        try:
+            return read(cell)
+        except CellError as error:
+            return error.with_traceback(None)
+
+    return list(map(value, cells))
+
+
+def _choice(cell: Cell, column: Column) -> object:
+    text = text_of(cell)
+    # A query, a sign or a bound is not mere punctuation.
+    meaning = None if re.search(r"[?<>+]", text) else column.meanings.get(key_of(text))
+    if meaning is None:
+        raise CellError(f"must be one of {', '.join(column.choices)} {got(cell)}")
+    return meaning
+
+
+def _gained_decimals(texts: set[str]) -> bool:
+    """Whether every number among some names ends in .0, as after a program has taken them for measurements."""
+    decimals = [match[2] for text in texts if (match := _NUMERAL.fullmatch(text))]
+    return bool(decimals) and all(digits and not digits.strip("0") for digits in decimals)
+
+
+def _text(cell: Cell, column: Column, *, escaped: bool, whole: bool) -> str:
+    if not isinstance(cell, str):
+        if column.required and isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+            raise CellError(f"was turned into a date or time by the spreadsheet; enter it as text {got(cell)}")
+        return text_of(cell)
+    if whole and (match := _NUMERAL.fullmatch(cell)):
+        return match[1]
+    return unescaped(cell) if escaped else cell
