@@ -14,13 +14,15 @@ from integrity.exchange.tables.table import rows_text
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(?P<delimiter>[^\w"\r\n ])"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)
 _HEAD_CHARACTERS = 100_000
+#: More than this near the start marks a binary file. Fewer are reported by row.
+_STRAY_NULS = 3
 
 
 def read_delimited(text: str, fit: Callable[[list[Line]], tuple[int, int]]) -> Sheet:
     """Split text into cells, with the delimiter under which its first lines `fit` best."""
     # Old DOS programs end a file with Ctrl-Z, and some transfers pad it with NULs.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\r\n", "\r\n")
-    if "\x00" in text[:2000]:
+    if text.count("\x00", 0, 2000) > _STRAY_NULS or text.startswith("%PDF"):
         raise InputError("the file is not text or a workbook; save the table as CSV or xlsx")
     if declared := _SEP_LINE.match(text):
         # A spreadsheet does not show this line, so it has no row number.

@@ -96,8 +96,8 @@ def _take_row_of_units(frame: Frame, header: Header) -> None:
 
 
 def _drop_other_rows(frame: Frame, header: Header) -> None:
-    """Leave out repeats of the header, comments and the footer. A row that might be a record stays, to be judged."""
-    lines = [line for line in frame.lines if line.cells != header.line.cells]
+    """Leave out repeated headers, rules, comments and the footer. What might be a record stays, to be judged."""
+    lines = [line for line in frame.lines if line.cells != header.line.cells and not _is_rule(line)]
     dropped = {line.number for line in lines if str(line.cells[0]).startswith("# ") and _is_sparse(line, frame)}
     for line in reversed(lines):
         if line.number not in dropped and not (_is_sparse(line, frame) and _reads_as_footer(line)):
@@ -106,6 +106,10 @@ def _drop_other_rows(frame: Frame, header: Header) -> None:
     frame.lines = [line for line in lines if line.number not in dropped]
     if dropped:
         frame.warnings.append(f"Left out as a footer or comment: {rows_text(sorted(dropped))}.")
+
+
+def _is_rule(line: Line) -> bool:
+    return all(isinstance(cell, str) and not cell.strip("-=_:+`") for cell in line.cells)
 
 
 def _is_sparse(line: Line, frame: Frame) -> bool:

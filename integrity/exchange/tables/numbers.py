@@ -21,14 +21,17 @@ _WRITTEN_WITH = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*)(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*)(,\d*)?"),
 }
+_LEDGER_MINUS = re.compile(r"\((\d[^()]*)\)|(\d[\d.,]*)-")
 _LONGEST = 60
 
 
 def _match(text: str) -> re.Match[str] | None:
     if len(text) > _LONGEST:
         return None
-    # Accountants' brackets mean a minus.
-    return _QUANTITY.fullmatch(re.sub(r"^\((\d[^()]*)\)$", r"-\1", plain(text).removeprefix("'")))
+    text = plain(text).removeprefix("'")
+    if negative := _LEDGER_MINUS.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
+    return _QUANTITY.fullmatch(text)
 
 
 def _readings(match: re.Match[str]) -> dict[str, float]:
