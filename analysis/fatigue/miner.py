@@ -42,7 +42,8 @@ class SNLife:
 
     def cumulative_pf(self, years: Array) -> Array:
         """Return P(T ≤ t) for each t > 0."""
-        return special.ndtr((np.log(years)[:, None] - self.ln_years) / self.ln_std) @ WEIGHTS
+        result: Array = special.ndtr((np.log(years)[:, None] - self.ln_years) / self.ln_std) @ WEIGHTS
+        return result
 
     def annual_pf(self, year: float) -> float:
         """Return P(T ≤ t + 1 | T > t)."""

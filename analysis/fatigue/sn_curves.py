@@ -38,7 +38,8 @@ class SNCurve:
         cycles: Array = 10.0**self.log_a1 / stress_range_mpa**self.m1
         if self.log_a2 is None:
             return cycles
-        return np.maximum(cycles, 10.0**self.log_a2 / stress_range_mpa**self.m2)
+        result: Array = np.maximum(cycles, 10.0**self.log_a2 / stress_range_mpa**self.m2)
+        return result
 
     def damage_per_cycle(self, scale_mpa: Array, shape: float) -> Array:
         """Return the mean of 1/N over Weibull ranges of scale q and shape h.
@@ -56,4 +57,5 @@ class SNCurve:
             return high
         low = scale_mpa**self.m2 / 10.0**self.log_a2 * math.gamma(order2)
         knee = (10.0 ** ((self.log_a2 - self.log_a1) / (self.m2 - self.m1)) / scale_mpa) ** shape
-        return high * special.gammaincc(order1, knee) + low * special.gammainc(order2, knee)
+        result: Array = high * special.gammaincc(order1, knee) + low * special.gammainc(order2, knee)
+        return result

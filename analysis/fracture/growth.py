@@ -3,17 +3,17 @@
 import itertools
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from analysis.arrays import Array
 from analysis.errors import InputError
 from analysis.interpolation import at_position, interpolate
-from analysis.jit import kernel
+from analysis.jit import inner_kernel, kernel
 from analysis.probability.distributions import Distribution, Fixed
 
-_TABLE_SIZE = 768
+_TABLE_SIZE = 1024
 
 
 @dataclass(frozen=True)
@@ -77,8 +77,8 @@ class CrackModel:
 
     @property
     def smallest_depth_mm(self) -> float:
-        """The depth at which any smaller flaw starts. Such a flaw is far too small to matter."""
-        return min(1e-5, 1e-3 * self.initial_depth_mm.median)
+        """The depth at which any smaller flaw starts. The lower the exponent, the smaller a flaw can still matter."""
+        return min(1e-5, 1e-3 * self.initial_depth_mm.median) * (1.0 if self.m.median >= 3 else 1e-4)
 
     def ln_load_factor(self, m: float) -> float:
         """Return ln(ν·Γ(1 + m/h)): times C·S^m, it is the damage used up in a year."""
@@ -95,7 +95,8 @@ class DamageTable(NamedTuple):
     #: D on an even grid of ln a.
     ln_depths: Array
     damages: Array
-    #: The inverse: a on an even grid of ln(D + offset), which resolves both tiny and nearly critical cracks.
+    #: The inverse: a at `scale` even steps in each doubling of D + offset, which resolves both tiny and nearly
+    #: critical cracks. Look it up through `table_position`.
     depths_mm: Array
     offset: float
     origin: float
@@ -117,19 +118,21 @@ def damage_table(geometry: GeometryFactor, m: float, smallest_mm: float, critica
     return DamageTable(*_tabulate(*geometry.arrays(), float(m), float(smallest_mm), float(critical_mm)))
 
 
-@kernel
+@inner_kernel
 def ln_intensity(depths_mm: Array, factors: Array, ln_depth: float) -> float:
     """Return ln(Y·√(πa)), the logarithm of ΔK for a unit stress range."""
     return math.log(interpolate(depths_mm, factors, math.exp(ln_depth))) + 0.5 * (math.log(math.pi) + ln_depth)
 
 
-@kernel
+@inner_kernel
 def table_position(damage: float, offset: float, origin: float, scale: float) -> float:
     """Return the fractional index into `DamageTable.depths_mm` of a crack with this much damage left."""
-    return (math.log(max(damage, 0.0) + offset) - origin) * scale
+    # Read as an integer, a float rises evenly within each doubling: the table's own spacing, with no logarithm.
+    bits: Any = np.float64(max(damage, 0.0) + offset).view(np.int64)
+    return float(bits * 2.0**-52 - origin) * scale
 
 
-@kernel
+@inner_kernel
 def depth_with(table: DamageTable, damage: float) -> float:
     """Return the depth of a crack with this much damage left."""
     return at_position(table.depths_mm, table_position(damage, table.offset, table.origin, table.scale))
@@ -148,15 +151,15 @@ def _tabulate(
         middle = ln_depths[i] + step / 2
         damages[i] = damages[i + 1] + step * math.exp(middle - m * ln_intensity(depths_mm, factors, middle))
 
-    offset = at_position(damages, max(n - 1 - 0.4 / step, 0.0))
-    origin = math.log(offset)
-    scale = (n - 1) / (math.log(damages[0] + offset) - origin)
-    i, shifted, growth = n - 2, offset, math.exp(1 / scale)
+    exponent = math.floor(math.log2(at_position(damages, max(n - 1 - 0.4 / step, 0.0))))
+    offset, origin = 2.0 ** float(exponent), exponent + 1023.0
+    scale = (n - 1) // (math.floor(math.log2(damages[0] / offset + 1)) + 1)
+    i, octave = n - 2, offset / 2
     for k in range(n):
-        damage = shifted - offset
+        octave *= 1.0 if k % scale else 2.0
+        damage = octave * (1 + k % scale / scale) - offset
         while i > 0 and damages[i] < damage:
             i -= 1
         share = min((damage - damages[i + 1]) / max(damages[i] - damages[i + 1], 1e-300), 1.0)
         inverse[k] = math.exp(ln_depths[i + 1] - share * step)
-        shifted *= growth
-    return ln_depths, damages, inverse, offset, origin, scale
+    return ln_depths, damages, inverse, offset, origin, float(scale)

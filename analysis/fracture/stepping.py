@@ -10,11 +10,12 @@ from scipy import special
 from analysis.arrays import Array
 from analysis.fracture.growth import CrackModel, ln_intensity
 from analysis.interpolation import at_position
-from analysis.jit import kernel
+from analysis.jit import inner_kernel, kernel
 
-_STEPS = 64
-#: Rates are never below exp(−_ARRESTED) mm a year, so that an arrested crack has a finite, endless life.
-_ARRESTED = 200.0
+#: The longest step in ln(depth). Every corner of the geometry factor also ends one.
+_LN_DEPTH_STEP = 0.08
+#: An arrested crack grows by exp(−_ARRESTED) mm a year or less, which gives it a finite but endless life.
+_ARRESTED = 100.0
 
 # The tables of partial moments run over ln x, where x = (S/q)^h, and over the exponent m.
 _LN_X_FIRST, _LN_X_STEP, _LN_X_COUNT = -12.0, 0.01, 1851
@@ -39,7 +40,8 @@ def _ln_partial_moments(shape: float) -> Array:
     """Return ln Γ(1 + m/h, x): the part of E[(S/q)^m] that ranges above a given one supply."""
     orders = 1 + _M_STEP * np.arange(_M_COUNT)[:, None] / shape
     x = np.exp(_LN_X_FIRST + _LN_X_STEP * np.arange(_LN_X_COUNT))
-    return special.gammaln(orders) + np.log(np.maximum(special.gammaincc(orders, x), 1e-300))
+    result: Array = special.gammaln(orders) + np.log(np.maximum(special.gammaincc(orders, x), 1e-300))
+    return result
 
 
 def grow(model: CrackModel, cracks: Cracks, cycle_years: Array) -> tuple[Array, Array]:
@@ -55,7 +57,7 @@ def grow(model: CrackModel, cracks: Cracks, cycle_years: Array) -> tuple[Array, 
     return _grow(cracks, lower_m, float(shape), moments, math.log(model.cycles_per_year), *geometry, cycle_years)
 
 
-@kernel
+@inner_kernel
 def _ln_moment_above(moments: Array, m: float, ln_x: float) -> float:
     row = min(m / _M_STEP, _M_COUNT - 1.000001)
     i, position = int(row), (ln_x - _LN_X_FIRST) / _LN_X_STEP
@@ -63,7 +65,7 @@ def _ln_moment_above(moments: Array, m: float, ln_x: float) -> float:
     return low + (row - i) * (at_position(moments[i + 1], position) - low)
 
 
-@kernel
+@inner_kernel
 def _ln_growth_per_cycle(
     ln_k: float,
     ln_c: float,
@@ -104,28 +106,38 @@ def _grow(
     count = cracks.m.size
     lives, depths = np.empty(count), np.empty((years.size, count))
     for i in range(count):
-        start, ln_stress = math.log(cracks.initial_depth_mm[i]), math.log(cracks.stress_range_mpa[i])
-        step = max(math.log(cracks.critical_depth_mm[i]) - start, 0.0) / _STEPS
-        ln_threshold = math.log(max(cracks.threshold[i], 1e-300))
-        time, event, previous = 0.0, 0, 0.0
-        for k in range(_STEPS + 1):
-            ln_depth = start + k * step
-            ln_k = ln_stress + ln_intensity(depths_mm, factors, ln_depth)
-            ln_rate = ln_cycles + _ln_growth_per_cycle(
-                ln_k, cracks.ln_c[i], cracks.m[i], cracks.lower_ln_c[i], lower_m, ln_threshold, shape, moments
-            )
+        ln_depth, end = (
+            math.log(max(cracks.initial_depth_mm[i], 1e-30)),
+            math.log(min(cracks.critical_depth_mm[i], 1e9)),
+        )
+        ln_stress, ln_threshold = math.log(cracks.stress_range_mpa[i]), math.log(max(cracks.threshold[i], 1e-300))
+        ln_c, m, lower_ln_c = cracks.ln_c[i], cracks.m[i], cracks.lower_ln_c[i]
+        ln_k = ln_stress + ln_intensity(depths_mm, factors, ln_depth)
+        corner, ln_corner = -1, -math.inf
+        time, event, step, ln_before, before = 0.0, 0, 0.0, 0.0, 0.0
+        while True:
+            ln_rate = ln_cycles + _ln_growth_per_cycle(ln_k, ln_c, m, lower_ln_c, lower_m, ln_threshold, shape, moments)
+            # Further below the threshold is slower still, which shows a search the way to cracks that grow.
+            least = -_ARRESTED - 10 * min(max(ln_threshold - ln_k, 0.0), 20.0)
             # dt/d(ln a) is taken as exponential within a step, which is exact for a power law.
-            slowness = ln_depth - min(max(ln_rate, -_ARRESTED), _ARRESTED)
-            if k > 0:
-                slope = slowness - previous if abs(slowness - previous) > 1e-9 else 1e-9
-                unit = step * math.exp(previous) / slope
-                duration = unit * math.expm1(slope)
-                while event < years.size and years[event] < time + duration:
-                    share = math.log1p(max((years[event] - time) / unit, -1 + 1e-16)) / slope
-                    depths[event, i] = math.exp(ln_depth - (1 - share) * step)
-                    event += 1
-                time += duration
-            previous = slowness
+            ln_slowness = ln_depth - min(max(ln_rate, least), _ARRESTED)
+            slowness, slope = math.exp(ln_slowness), ln_slowness - ln_before
+            duration = step * (slowness if abs(slope) < 1e-7 else (slowness - before) / slope)
+            while event < years.size and years[event] < time + duration:
+                share = (years[event] - time) / (step * before)
+                if abs(slope) >= 1e-7:
+                    share = math.log1p(max(share * slope, -1 + 1e-16)) / slope
+                depths[event, i] = math.exp(ln_depth - (1 - share) * step)
+                event += 1
+            time, ln_before, before = time + duration, ln_slowness, slowness
+            if not ln_depth < end:
+                break
+            while ln_corner <= ln_depth:
+                corner += 1
+                ln_corner = math.log(max(depths_mm[corner], 1e-300)) if corner < depths_mm.size else math.inf
+            following = min(ln_depth + _LN_DEPTH_STEP, ln_corner, end)
+            step, ln_depth = following - ln_depth, following
+            ln_k = ln_stress + ln_intensity(depths_mm, factors, ln_depth)
         lives[i] = time
         for e in range(event, years.size):
             depths[e, i] = cracks.critical_depth_mm[i]

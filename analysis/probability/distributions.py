@@ -56,6 +56,10 @@ class Fixed(Distribution):
     def to_normal(self, x: Array) -> Array:
         return np.where(x >= self.value, np.inf, -np.inf)
 
+    @property
+    def median(self) -> float:
+        return float(self.value)
+
 
 @dataclass(frozen=True)
 class Normal(Distribution):
@@ -120,6 +124,10 @@ class Weibull(Distribution):
 
     def to_normal(self, x: Array) -> Array:
         return -special.ndtri_exp(-((np.maximum(x, 0.0) / self.scale) ** self.shape))
+
+    @property
+    def median(self) -> float:
+        return self.scale * math.pow(math.log(2), 1 / self.shape)
 
 
 def exponential(mean: float) -> Weibull:

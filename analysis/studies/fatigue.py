@@ -1,10 +1,11 @@
 """The `fatigue` study: each hot spot's probability of failure, given the inspections and repairs of all."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, StrictInt, model_validator
+from pydantic import Field, StrictBool, StrictInt, model_validator
 
 from analysis.errors import InputError
 from analysis.progress import Progress
@@ -13,11 +14,10 @@ from analysis.studies.crack_models import CrackModelInput
 from analysis.studies.variables import Pod
 from analysis.updating.detection import Flooding
 from analysis.updating.evidence import Event, Find, Grinding, NoFind, Reading, ThroughWall, WeldRepair
-from analysis.updating.life_curve import SMALLEST_PF
-from analysis.updating.plausibility import IMPLAUSIBLE, implausible_finds
+from analysis.updating.plausibility import IMPLAUSIBLE, surprises
 from analysis.updating.posterior import Posterior, Updater, update_together
 from analysis.updating.quadrature import QuadratureUpdater
-from analysis.updating.sampling import SamplingUpdater
+from analysis.updating.sampling import LEAST_RESOLVED, SamplingUpdater
 from analysis.validation import Input, NonNegative, Number, Positive, Probability
 from analysis.wording import probability_text, target_text
 
@@ -37,6 +37,8 @@ class _Event(Input):
     pod: Pod | None = None
     depth_mm: Positive | None = None
     sizing_std_mm: Annotated[Number, Field(ge=0.001)] | None = None
+    #: An inspection of the repaired weld, in the same year as the repair.
+    after_repair: StrictBool = False
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -44,6 +46,8 @@ class _Event(Input):
             if (getattr(self, name) is None) == (name in _NEEDS[self.event]):
                 verb = "is required for" if name in _NEEDS[self.event] else "does not belong to"
                 raise InputError(f"{verb} a {self.event} event", name)
+        if self.after_repair and self.event in ("weld_repair", "grind"):
+            raise InputError(f"does not belong to a {self.event} event", "after_repair")
         if isinstance(self.pod, Flooding) and self.event != "no_find":
             raise InputError("flooding finds only failed welds: make this a through_wall event", "pod")
         return self
@@ -66,7 +70,11 @@ class _HotSpot(CrackModelInput):
     def events(self) -> list[Event]:
         """Return the history in order. In one year, what was found comes before the repair."""
         order = list(_NEEDS)
-        return [e.build() for e in sorted(self.history, key=lambda e: (e.year, order.index(e.event)))]
+
+        def place(e: _Event) -> tuple[float, bool, int, str]:
+            return e.year, e.after_repair, order.index(e.event), repr(e)
+
+        return [event.build() for event in sorted(self.history, key=place)]
 
 
 class FatigueStudy(Study):
@@ -109,38 +117,36 @@ class FatigueStudy(Study):
         posteriors = update_together(updaters, self.stress_correlation, self.service_years + 1)
         results: list[dict[str, Any]] = []
         warnings: list[str] = []
-        for spot, posterior in zip(self.hot_spots, posteriors, strict=True):
-            results.append(self._result(spot, posterior, last_event))
-            warnings += [f"{spot.tag}: {warning}" for warning in _warnings(spot, results[-1])]
+        for spot, updater, posterior in zip(self.hot_spots, updaters, posteriors, strict=True):
+            results.append(self._result(spot, posterior, last_event, isinstance(updater, SamplingUpdater)))
+            doubts = _warnings(spot, results[-1], lambda: progress((len(results) - 1) / len(updaters)))
+            warnings += [f"{spot.tag}: {doubt}" for doubt in doubts]
             progress(len(results) / len(updaters))
         return {"analysis": "fatigue", "hot_spots": results, "warnings": warnings}
 
-    def _result(self, spot: _HotSpot, posterior: Posterior, last_event: float) -> dict[str, Any]:
+    def _result(self, spot: _HotSpot, posterior: Posterior, last_event: float, sampled: bool) -> dict[str, Any]:
         years = np.arange(math.floor(last_event) + 1.0, math.floor(self.service_years) + 1)
         pf = posterior.life.cumulative_pf(years).tolist()
         curve: list[dict[str, Any]] = [{"year": int(year), "pf": p} for year, p in zip(years.tolist(), pf, strict=True)]
         due = posterior.life.first_above(spot.target_annual_pf, last_event, self.service_years)
         result = {"tag": spot.tag, "due_year": due, "target_annual_pf": spot.target_annual_pf, "method": "quadrature"}
         errors = posterior.standard_error(years)
-        if errors is not None:
-            result |= {"method": "sampling", "samples": self.samples, "seed": self.seed}
-            # Where no sample failed, the least probability that the sample does resolve is an upper bound.
-            resolved = posterior.life.failed[posterior.life.failed > SMALLEST_PF]
-            bound = float(resolved[0]) if resolved.size else 3 / self.samples
+        if errors is not None:  # A hot spot that is integrated can still lean on evidence that was sampled.
+            result |= {"samples": self.samples, "seed": self.seed}
             for point, error in zip(curve, errors.tolist(), strict=True):
                 point["standard_error"] = error
-                if point["pf"] <= SMALLEST_PF:
-                    point |= {"pf": bound, "upper_bound": True}
+        if sampled:
+            result["method"] = "sampling"
+            # The sample covers the tail only so far.
+            for point in curve:
+                if point["pf"] < LEAST_RESOLVED:
+                    point |= {"pf": LEAST_RESOLVED, "upper_bound": True}
         return result | {"curve": curve}
 
     @staticmethod
     def report(result: Result) -> Report:
         spots = result["hot_spots"]
-        due = [
-            [s["tag"], "not in service" if s["due_year"] is None else f"{s['due_year']:.2f}"]
-            + [target_text(s["target_annual_pf"]), s["method"]]
-            for s in spots
-        ]
+        due = [[s["tag"], _due_text(s["due_year"]), target_text(s["target_annual_pf"]), s["method"]] for s in spots]
         years = [str(point["year"]) for point in spots[0]["curve"]]
         curves = [[year, *(_point_text(s["curve"][i]) for s in spots)] for i, year in enumerate(years)]
         lines = [Line(s["tag"], [p["year"] for p in s["curve"]], [p["pf"] for p in s["curve"]]) for s in spots]
@@ -154,6 +160,10 @@ class FatigueStudy(Study):
         )
 
 
+def _due_text(year: float | None) -> str:
+    return "after the end of service" if year is None else f"{year:.2f}"
+
+
 def _point_text(point: dict[str, Any]) -> str:
     text = probability_text(point["pf"])
     if point.get("upper_bound"):
@@ -161,18 +171,12 @@ def _point_text(point: dict[str, Any]) -> str:
     return f"{text} ± {point['standard_error'] / point['pf']:.1%}" if "standard_error" in point else text
 
 
-def _warnings(spot: _HotSpot, result: dict[str, Any]) -> list[str]:
+def _warnings(spot: _HotSpot, result: dict[str, Any], heartbeat: Callable[[], None]) -> list[str]:
     warnings = []
-    if any(
-        p["pf"] >= 1e-9 and (p.get("upper_bound") or p.get("standard_error", 0) > 0.1 * p["pf"])
-        for p in result["curve"]
-    ):
-        warnings.append("some probabilities are bounds, or have a standard error above 10 %; raise `samples`")
-    model = spot.crack_model()
-    if model.separates:
-        warnings += [
-            f"the model gives the crack of year {find.year:g} a chance below {target_text(IMPLAUSIBLE)}; "
-            "check the model and the record before relying on this result"
-            for find in implausible_finds(model, spot.events())
-        ]
-    return warnings
+    if any(p["pf"] + (e := p.get("standard_error", 0.0)) >= 1e-9 and e > 0.1 * p["pf"] for p in result["curve"]):
+        warnings.append("some probabilities have a standard error above 10 %; raise `samples`")
+    return warnings + [
+        f"the result of year {event.year:g} is far {side} than the model predicts (a chance below "
+        f"{target_text(IMPLAUSIBLE)}); check the model and the record before relying on these probabilities"
+        for event, side in surprises(spot.crack_model(), spot.events(), heartbeat)
+    ]

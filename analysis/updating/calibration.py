@@ -8,7 +8,7 @@ import numpy as np
 from analysis.arrays import Array
 from analysis.fatigue.miner import NODES, WEIGHTS, SNLife
 from analysis.fracture.growth import CrackModel, GeometryFactor
-from analysis.jit import kernel
+from analysis.jit import inner_kernel, kernel
 from analysis.probability.distributions import Distribution, Fixed, Lognormal, Normal
 from analysis.updating.quadrature import W, flaw_of
 
@@ -63,7 +63,7 @@ def calibrate(life: SNLife, assumptions: CrackAssumptions, thickness_factor: flo
     return Calibration(model(stress, ln_c), error)
 
 
-@kernel
+@inner_kernel
 def _mixture(means: Array, weights: Array, std: float, x: float) -> tuple[float, float]:
     """Return the cumulative probability and the density at x of a mixture of normal variables."""
     cumulative = density = 0.0
@@ -75,7 +75,7 @@ def _mixture(means: Array, weights: Array, std: float, x: float) -> tuple[float,
     return cumulative, density / (std * math.sqrt(2 * math.pi))
 
 
-@kernel
+@inner_kernel
 def _quantile(means: Array, weights: Array, std: float, index: float, guess: float) -> float:
     """Return where the mixture's probability is Φ(−index), by Newton's method on its logarithm."""
     wanted, x = math.log(0.5 * math.erfc(index / math.sqrt(2.0))), guess

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.interpolation import interval_of
-from analysis.jit import kernel
+from analysis.jit import inner_kernel, kernel
 
 #: No probability is reported as smaller than this. Read it as "at most".
 SMALLEST_PF = 1e-15
@@ -44,7 +44,7 @@ class LifeCurve(NamedTuple):
         return year if year <= last_year else None
 
 
-@kernel
+@inner_kernel
 def _state(curve: LifeCurve, year: float) -> tuple[float, float]:
     i = interval_of(curve.years, year)
     width, slope = curve.years[i + 1] - curve.years[i], min(max(curve.slopes[i], -500.0), 500.0)
@@ -55,7 +55,7 @@ def _state(curve: LifeCurve, year: float) -> tuple[float, float]:
     return failed, curve.intact[i + 1] + (1 - share) * (curve.intact[i] - curve.intact[i + 1])
 
 
-@kernel
+@inner_kernel
 def _annual(curve: LifeCurve, year: float) -> float:
     failed, intact = _state(curve, year)
     failed_later, intact_later = _state(curve, year + 1.0)

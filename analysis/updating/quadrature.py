@@ -23,7 +23,10 @@ from analysis.updating.rate_lattice import RateLattice
 
 W = np.arange(kernels.W_FIRST, kernels.W_LAST + kernels.W_STEP / 2, kernels.W_STEP)
 _W_TAILS = special.ndtr(-W)
-_OUTWARD = (0.2, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
+#: The first columns, as distances in ln(life) from the horizon and from the latest observation. A crack about to
+#: fail deepens very fast, so just after an observation the density can change faster than any curvature foretells.
+_AROUND_HORIZON = (-16.0, -8.0, -4.0, -2.0, -1.0, -0.5, -0.2, 0.0, 0.25, 0.6, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 16.0)
+_AFTER_OBSERVATION = (0.015, 0.05, 0.12)
 #: The spacing of columns in ln(life) where inspections will be planned: each puts a kink in the density.
 _PLANNING_STEP = 0.04
 
@@ -31,7 +34,9 @@ _PLANNING_STEP = 0.04
 class Flaw:
     """What every weld with one geometry, exponent, wall and initial flaw has in common."""
 
-    def __init__(self, geometry: GeometryFactor, m: float, initial: Distribution, smallest: float, critical: float):
+    def __init__(
+        self, geometry: GeometryFactor, m: float, initial: Distribution, smallest: float, critical: float
+    ) -> None:
         self.critical_mm = critical
         self.table: DamageTable = damage_table(geometry, m, smallest, critical)
         #: The chance that the flaw is critical from the start. `W` runs over the other flaws.
@@ -42,7 +47,10 @@ class Flaw:
         if self.critical_at_start > 1e-22:
             u = -special.ndtri(self.critical_at_start + _W_TAILS * (1 - self.critical_at_start))
         damages = self.table.damage_left(initial.from_normal(u))
-        self.ln_damages: Array = np.log(np.maximum(damages, 1e-12 * self.table.offset))
+        self.damages: Array = np.maximum(damages, 1e-12 * self.table.offset)
+        self.ln_damages: Array = np.log(self.damages)
+        #: How much the flaw's size leaves unknown about ln(life).
+        self.ln_spread = float(np.interp(-1.0, W, self.ln_damages) - np.interp(1.0, W, self.ln_damages)) / 2
         self._misses: dict[tuple[Detection, float], tuple[Array, Array, float]] = {}
 
     def missed(self, detection: Detection, ground_off_mm: float) -> tuple[Array, Array, float]:
@@ -56,7 +64,8 @@ class Flaw:
 
     def open_depths(self, ground_off_mm: float) -> Array:
         """Return the table's depths as an inspector sees them, from the present surface."""
-        return np.maximum(self.table.depths_mm - ground_off_mm, self.table.depths_mm[-1])
+        result: Array = np.maximum(self.table.depths_mm - ground_off_mm, self.table.depths_mm[-1])
+        return result
 
 
 flaw_of = functools.lru_cache(maxsize=512)(Flaw)
@@ -102,17 +111,21 @@ class QuadraturePosterior:
         # The annual probability is conditional on survival, so shorter lives only need to stay out of the way.
         # They keep the density of a crack just short of failing, which leaves no jump to interpolate across.
         values = self._values + np.log(missed)
-        return replace(self, _values=values, _known_nodes=nodes._replace(shares=shares))
+        return replace(self, _values=values, _known_nodes=_Nodes(nodes.owners, nodes.damages, shares))
 
     def depths(self, year: float) -> tuple[Array, Array]:
         """Return depths in mm from the present surface, and their probabilities. Failed welds count as critical."""
-        nodes, s = self._nodes, self._rows[:, 0]
-        widths = np.diff(s, prepend=s[0]) + np.diff(s, append=s[-1])
-        weights = (widths * np.exp(self._values - self._values.max()))[nodes.owners] * nodes.shares
-        depths = kernels.depths_at(
-            self._crack.flaw.table, nodes.owners, nodes.damages, np.exp(s), self._crack.age(year)
-        )
-        return np.maximum(depths - self._crack.life.ground_off_mm, 0.0), weights / weights.sum()
+        depths, weights, _ = self.forecast(year)
+        return depths, weights
+
+    def forecast(self, year: float) -> tuple[Array, Array, Array]:
+        """Return `depths`, and with them 1 for each that stands for a failed weld and 0 for the others."""
+        crack, nodes, s = self._crack, self._nodes, np.ascontiguousarray(self._rows[:, 0])
+        age, failed = crack.age(year), self.life.cumulative_pf(np.array([year])).item()
+        depths, weights = kernels.depths_at(crack.flaw.table, *nodes, s, self._values, age)
+        weights *= (1 - failed) / max(weights.sum(), 1e-300)
+        depths = np.maximum(np.append(depths, crack.flaw.critical_mm) - crack.life.ground_off_mm, 0.0)
+        return depths, np.append(weights, failed), np.append(np.zeros(weights.size), 1.0)
 
 
 @dataclass(frozen=True)
@@ -149,17 +162,29 @@ class _Crack:
             if self.ln_failed[i] <= IMPOSSIBLE:
                 self.survived = i + 1
 
+    @property
+    def pins_rate(self) -> bool:
+        """Whether the observations may leave little doubt about the rate, whatever the flaw was."""
+        return bool(self.life.observations) and (self.flaw.ln_spread < 0.3 or int((self._precisions > 0).sum()) > 1)
+
     def age(self, year: float) -> float:
         return float(np.interp(year, *self.clock))
 
     def _integrand(self, ln_rate_density: Array, origin: float, step: float) -> kernels.Integrand:
         observed = (self.ages, self._ln_likelihoods, self.ln_failed, self._readings, self._precisions)
-        return kernels.Integrand(self.flaw.table, self.flaw.ln_damages, *observed, ln_rate_density, origin, step)
+        flaws = (self.flaw.table, self.flaw.damages, self.flaw.ln_damages)
+        return kernels.Integrand(*flaws, *observed, ln_rate_density, origin, step)
 
     def rate_likelihood(self, lattice: RateLattice) -> Array:
         """Return the likelihood of the observations at each rate of the lattice, less a constant factor."""
-        seeds = lattice.origin + lattice.step * np.arange(-1, max(lattice.size, 64) + 32, 32)
-        rows = _columns(self._integrand(np.zeros(2), 0.0, 1.0), False, seeds, self.survived)
+        count = max(math.ceil(lattice.size * lattice.step / lattice.std), 2) + 1
+        seeds = lattice.origin + lattice.step * (np.arange(count) * ((lattice.size + 1) / (count - 1)) - 1)
+        if self.pins_rate:  # The peak may then be narrow enough to hide between seeds.
+            left = np.where(self._precisions > 0, self.flaw.table.damage_left(self._readings), 0.0)
+            used = np.maximum(np.interp(0.0, W, self.flaw.damages) - left, 1e-300) / np.maximum(self.ages, 1e-9)
+            likely = np.unique(np.round(np.log(used)[:, None] + (-0.2, -0.02, 0.0, 0.02), 3))
+            seeds = np.union1d(seeds, likely[(seeds[0] < likely) & (likely < seeds[-1])])
+        rows = _columns(self._integrand(*lattice.broad_prior()), False, seeds, self.survived, -math.inf)
         s, values = np.ascontiguousarray(rows[:, :2].T)
         likelihood = kernels.onto_lattice(s, values, lattice.origin, lattice.step, lattice.size)
         return np.maximum(likelihood / max(likelihood.max(), 1e-300), 1e-200)
@@ -167,27 +192,28 @@ class _Crack:
     def posterior(
         self, masses: Array, lattice: RateLattice, horizon: float, plan_from: float | None
     ) -> QuadraturePosterior:
-        masses = masses / masses.sum()
-        held = np.flatnonzero(masses > 1e-150)
-        ln_density = np.log(np.maximum(masses[held[0] : held[-1] + 1], 1e-150) / lattice.step)
-        slowest = lattice.origin + int(held[0]) * lattice.step
-        fastest = lattice.origin + int(held[-1]) * lattice.step
+        first_held, ln_density = kernels.ln_density(masses, lattice.step)
+        slowest = lattice.origin + first_held * lattice.step
+        fastest = slowest + (ln_density.size - 1) * lattice.step
         integrand = self._integrand(ln_density, slowest, lattice.step)
 
         # The likelihood jumps at each observation that a failed weld could also have given.
-        limits = [math.log(max(age, 1e-9)) for age in self.ages[max(self.survived - 1, 0) :]]
+        limits = [math.log(max(age, 1e-9)) for age in self.ages.tolist()[max(self.survived - 1, 0) :]]
         ln_horizon = math.log(max(self.age(horizon), 1e-3))
         if not self.survived:
-            limits.insert(0, max(min([self.flaw.ln_damages[-64] - fastest, ln_horizon, *limits]) - 1, -30.0))
-        limits.append(min(max(self.flaw.ln_damages[0] - slowest, ln_horizon, limits[-1]) + 1, 60.0))
+            limits.insert(0, max(min([self.flaw.ln_damages.item(-64) - fastest, ln_horizon, *limits]) - 1, -30.0))
+        limits.append(min(max(self.flaw.ln_damages.item(0) - slowest, ln_horizon, limits[-1]) + 1, 60.0))
         ln_plan = None if plan_from is None else math.log(max(self.age(plan_from), 0.25))
 
+        corners = [math.log(age) for age in self.clock[1].tolist()[1:-1]]
         panels, intact = [], []
         for count, (first, last) in enumerate(itertools.pairwise(limits), self.survived):
             if last - first > 1e-6:
-                panels.append(_columns(integrand, True, _seeds(first, last, ln_horizon, ln_plan), count))
+                seeds = _seeds(first, last, ln_horizon, ln_plan, corners, observed=count > 0)
+                panels.append(_columns(integrand, True, seeds, count, ln_horizon))
                 intact += [count] * len(panels[-1])
-        rows, ends = np.concatenate(panels), np.array(list(itertools.accumulate(map(len, panels))))
+        rows = panels[0] if len(panels) == 1 else np.concatenate(panels)
+        ends = np.array(list(itertools.accumulate(map(len, panels))))
         at_start = self.flaw.critical_at_start
         ln_at_start = -math.inf
         if at_start > 0 and not self.survived:
@@ -195,22 +221,31 @@ class _Crack:
         return QuadraturePosterior(self, integrand, rows, np.array(intact), ends, ln_at_start, rows[:, 1].copy())
 
 
-def _seeds(first: float, last: float, ln_horizon: float, ln_plan: float | None) -> Array:
-    """Return the first columns of a panel: close together near the horizon, ever further apart away from it."""
-    inner = [ln_horizon, *(ln_horizon + side * distance for distance in _OUTWARD for side in (-1, 1))]
+def _seeds(
+    first: float, last: float, ln_horizon: float, ln_plan: float | None, corners: list[float], observed: bool
+) -> Array:
+    """Return the first columns of a panel. `corners` are where the crack's clock changes speed."""
+    inner = [ln_horizon + distance for distance in _AROUND_HORIZON]
     if ln_plan is not None and ln_plan < ln_horizon:
         start = ln_plan - _PLANNING_STEP
         fine = [start + _PLANNING_STEP * i for i in range(math.ceil((ln_horizon - start) / _PLANNING_STEP) + 2)]
         inner = fine + [s for s in inner if not fine[0] - 0.02 < s < fine[-1] + 0.02]
-    inner = sorted(s for s in inner if first + 0.01 < s < last - 0.01)
-    if len(inner) < 3:
-        inner = [first + (last - first) * i / 4 for i in (1, 2, 3)]
-    return np.array([first, *inner, last])
+    if observed:
+        inner += [first + distance for distance in _AFTER_OBSERVATION]
+    for corner in corners:
+        inner = [corner, *(s for s in inner if abs(s - corner) > 0.01)]
+    seeds = [first]
+    for s in sorted(inner):
+        if seeds[-1] + 0.005 < s < last - 0.005:
+            seeds.append(s)
+    if len(seeds) < 3:
+        seeds = [first + (last - first) * i / 4 for i in range(4)]
+    return np.array([*seeds, last])
 
 
-def _columns(integrand: kernels.Integrand, by_life: bool, seeds: Array, intact: int) -> Array:
-    rows = kernels.columns(integrand, by_life, seeds, intact)
-    if not len(rows) or not np.isfinite(rows[:, 1].sum()):
+def _columns(integrand: kernels.Integrand, by_life: bool, seeds: Array, intact: int, ln_horizon: float) -> Array:
+    rows = kernels.columns(integrand, by_life, seeds, intact, ln_horizon)
+    if not len(rows):
         raise ConvergenceError("the integral over the crack's history did not settle")
     return rows
 
@@ -222,8 +257,8 @@ class QuadratureUpdater:
         if not model.separates:
             raise InputError("quadrature needs one slope, no threshold, and a fixed exponent and critical depth")
         m, wall_mm = model.m.median, model.critical_depth_mm.median
-        self._lattice = RateLattice(model, m)
         self._cracks = [_Crack(model, m, wall_mm, life) for life in split_lives(history, wall_mm, start_year)]
+        self._lattice = RateLattice(model, m, finest=any(crack.pins_rate for crack in self._cracks[:-1]))
 
     @functools.cached_property
     def _handed_on(self) -> tuple[Array | None, Array | None]:
@@ -266,4 +301,5 @@ def _product(first: Array | None, second: Array) -> Array:
     if first is None:
         return second
     logs = np.log(np.maximum(first, 1e-300)) + np.log(np.maximum(second, 1e-300))
-    return np.exp(np.maximum(logs - logs.max(), -460.0))
+    result: Array = np.exp(np.maximum(logs - logs.max(), -460.0))
+    return result

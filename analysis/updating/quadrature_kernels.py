@@ -14,15 +14,17 @@ import numpy as np
 from analysis.arrays import Array, Indices
 from analysis.fracture.growth import DamageTable, depth_with, table_position
 from analysis.interpolation import at_position, interpolate
-from analysis.jit import kernel
+from analysis.jit import inner_kernel, kernel
 
 #: The initial depth is a function of a standard normal w, tabulated on this grid.
 W_FIRST, W_LAST, W_STEP = -6.5, 9.0, 1 / 32
 
-_NODES, _MOST_NODES = 24, 96
+_STEPS, _MOST_STEPS = 24, 192
 _MOST_COLUMNS = 2000
 #: Nodes, and columns, this far below the highest in natural logarithms are left out.
-_NODE_RANGE, _COLUMN_RANGE = 15.0, 38.0
+_NODE_RANGE, _COLUMN_RANGE = 13.0, 38.0
+#: Columns further than this below the highest are refined less: lives up to the horizon, and all the others.
+_TAIL_RANGE, _BODY_RANGE = 27.0, 10.0
 #: The most by which the logarithm of the integrand may bow away from a straight line between columns.
 _BOW = 0.04
 _NARROWEST = 1e-5
@@ -31,7 +33,8 @@ _NOTHING = -1e12
 
 class Integrand(NamedTuple):
     table: DamageTable
-    #: ln D(a0) on the grid of w.
+    #: D(a0) on the grid of w, and its logarithm.
+    damages: Array
     ln_damages: Array
     #: For each observation in order: the crack's age, its log-likelihood on the table's depths and if failed.
     ages: Array
@@ -40,99 +43,137 @@ class Integrand(NamedTuple):
     readings_mm: Array
     #: 1/std of each reading; 0 where there is none.
     precisions: Array
-    #: The log-density of ln(rate) on its lattice.
+    #: The log-density of ln(rate) on its lattice. In a likelihood it only says which rates deserve care.
     ln_rate_density: Array
     rate_origin: float
     rate_step: float
 
 
 @kernel
-def _ln_rate_density(ln_density: Array, position: float) -> float:
+def ln_density(masses: Array, step: float) -> tuple[int, Array]:
+    """Return the first cell of a lattice that holds any probability, and the log-density from there to the last."""
+    total = 0.0
+    for mass in masses:
+        total += mass
+    first, last, least = 0, masses.size - 1, 1e-150 * total
+    while first < last and masses[first] <= least:
+        first += 1
+    while last > first and masses[last] <= least:
+        last -= 1
+    result = np.empty(last - first + 1)
+    for i in range(result.size):
+        result[i] = math.log(max(masses[first + i], least) / (total * step))
+    return first, result
+
+
+@inner_kernel
+def _ln_rate_density(lattice: Array, position: float) -> float:
     # Beyond the lattice it falls steeply, rather than to nothing, so that a search can find its way back.
-    beyond = max(-position, position - (ln_density.size - 1), 0.0)
-    return at_position(ln_density, position) - beyond * (4.0 + 2.0 * beyond)
+    beyond = max(-position, position - (lattice.size - 1), 0.0)
+    return at_position(lattice, position) - beyond * (4.0 + 2.0 * beyond)
 
 
-@kernel
-def _fill(f: Integrand, by_life: bool, s: float, intact: int, low: float, step: float, count: int, out: Array) -> float:
-    """Write the log-integrand at the midpoints of `count` steps of w from `low`, and return the highest.
+@inner_kernel
+def _share(ln_share: float) -> float:
+    """Return exp(x) for x from −`_NODE_RANGE` to 0, to 1e-7 of the largest value, and 0 below that range."""
+    x = ln_share / 32
+    y = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
+    for _ in range(5):
+        y *= y
+    return y if ln_share >= -_NODE_RANGE else 0.0
+
+
+@inner_kernel
+def _fill(f: Integrand, by_life: bool, s: float, intact: int, low: float, step: float, count: int, work: Array) -> None:
+    """Write the log-integrand at `count` values of w, a step apart, into row 0 of `work`, and D(a0) into row 1.
 
     The weld is intact at the first `intact` observations.
     """
     offset, origin, scale, depths = f.table.offset, f.table.origin, f.table.scale, f.table.depths_mm
-    ln_damages, ln_density, ln_likelihoods = f.ln_damages, f.ln_rate_density, f.ln_likelihoods
-    last = depths.size - 1.000001
-    factor = math.exp(-s if by_life else s)
-    highest = -math.inf
+    values, damages, cells = work[0], work[1], 1 / f.rate_step
     for i in range(count):
-        w = low + (i + 0.5) * step
-        ln_damage = at_position(ln_damages, (w - W_FIRST) / W_STEP)
-        value = -0.5 * w * w
+        w = low + i * step
+        position = (w - W_FIRST) / W_STEP
+        values[i], damages[i] = -0.5 * w * w, at_position(f.damages, position)
         if by_life:
-            value += _ln_rate_density(ln_density, (ln_damage - s - f.rate_origin) / f.rate_step)
-        if intact > 0:
-            damage = math.exp(ln_damage)
-            rate = damage * factor if by_life else factor
-            for e in range(intact):
-                position = min(max(table_position(damage - rate * f.ages[e], offset, origin, scale), 0.0), last)
-                k = int(position)
-                share = position - k
-                value += ln_likelihoods[e, k] + share * (ln_likelihoods[e, k + 1] - ln_likelihoods[e, k])
-                error = (depths[k] + share * (depths[k + 1] - depths[k]) - f.readings_mm[e]) * f.precisions[e]
-                value -= 0.5 * error * error
-        out[i] = value
-        highest = max(highest, value)
-    return highest
+            ln_rate = at_position(f.ln_damages, position) - s
+            values[i] += _ln_rate_density(f.ln_rate_density, (ln_rate - f.rate_origin) * cells)
+    factor = math.exp(-s if by_life else s)
+    for e in range(intact):
+        kept, used = (1 - factor * f.ages[e], 0.0) if by_life else (1.0, factor * f.ages[e])
+        ln_likelihoods, reading, precision = f.ln_likelihoods[e], f.readings_mm[e], f.precisions[e]
+        for i in range(count):
+            position = table_position(damages[i] * kept - used, offset, origin, scale)
+            values[i] += at_position(ln_likelihoods, position)
+            if precision > 0.0:
+                error = (at_position(depths, position) - reading) * precision
+                values[i] -= 0.5 * error * error
 
 
-@kernel
+@inner_kernel
 def _integrate(
     f: Integrand, by_life: bool, s: float, intact: int, low: float, high: float, work: Array
 ) -> tuple[float, float, float, int]:
-    """Return the logarithm of the integral over w from `low` to `high`, and the nodes that it took."""
-    count, zooms = _NODES, 0
+    """Return the logarithm of the integral over w from `low` to `high`, and the nodes that it took.
+
+    The trapezoidal rule closes in on a peak, and then halves its step until every other node gives the same.
+    """
+    values, zooms, steps = work[2], 0, 0
     while True:
-        step = (high - low) / count
-        highest = _fill(f, by_life, s, intact, low, step, count, work)
-        first, last, even, odd = count, 0, 0.0, 0.0
-        for i in range(count):
-            if work[i] >= highest - _NODE_RANGE:
-                first, last = min(first, i), i
-                if i % 2:
-                    odd += math.exp(work[i] - highest)
-                else:
-                    even += math.exp(work[i] - highest)
-        if 2 * (last - first + 1) < count and zooms < 8:
-            low, high = max(low, low + (first - 0.5) * step), min(high, low + (last + 1.5) * step)
-            zooms += 1
-        elif abs(even - odd) > 0.01 * (even + odd) and count < _MOST_NODES:
-            count *= 2
+        if steps == 0:
+            steps, stride = _STEPS, 1
+            step = (high - low) / steps
+            _fill(f, by_life, s, intact, low, step, steps + 1, work)
         else:
+            _fill(f, by_life, s, intact, low + step / 2, step, steps, work)
+            for i in range(steps, 0, -1):
+                values[2 * i] = values[i]
+            steps, stride, step = 2 * steps, 2, step / 2
+        highest = -math.inf
+        for i in range(steps + 1):
+            if stride == 1 or i & 1:
+                values[i] = work[0, i >> (stride - 1)]
+            highest = max(highest, values[i])
+        first, last = 0, steps
+        while first < steps and values[first] < highest - _NODE_RANGE:
+            first += 1
+        while last > first and values[last] < highest - _NODE_RANGE:
+            last -= 1
+        if 3 * (last - first + 1) < steps and zooms < 8:
+            low, high = max(low, low + (first - 1) * step), min(high, low + (last + 1) * step)
+            zooms, steps = zooms + 1, 0
+            continue
+        total = alternating = -(_share(values[0] - highest) + _share(values[steps] - highest)) / 2
+        for i in range(first, last + 1):
+            share = _share(values[i] - highest)
+            total += share
+            alternating += -share if i & 1 else share
+        if abs(alternating) <= 0.01 * total or steps >= _MOST_STEPS:
             break
-    result = highest + math.log((even + odd) * step / math.sqrt(2 * math.pi))
+    result = highest + math.log(total * step / math.sqrt(2 * math.pi))
     for e in range(intact, f.ages.size):
         result += f.ln_failed[e]
-    return result, low, step, count
+    return result, low + first * step, step, last - first + 1
 
 
-@kernel
-def _w_failing_by(ln_damages: Array, ln_damage: float) -> float:
+@inner_kernel
+def _w_failing_by(damages: Array, damage: float) -> float:
     """Return the w above which the initial flaw leaves less damage than this."""
-    low, high = W_FIRST, W_LAST
-    if ln_damages[0] <= ln_damage:
-        return low
-    if ln_damages[ln_damages.size - 1] > ln_damage:
-        return high
-    for _ in range(20):
-        middle = (low + high) / 2
-        if at_position(ln_damages, (middle - W_FIRST) / W_STEP) > ln_damage:
+    low, high = 0, damages.size - 1
+    if damages[low] <= damage:
+        return W_FIRST
+    if damages[high] > damage:
+        return W_LAST
+    while high - low > 1:
+        middle = (low + high) // 2
+        if damages[middle] > damage:
             low = middle
         else:
             high = middle
-    return low
+    return float(W_FIRST + W_STEP * (low + (damages[low] - damage) / (damages[low] - damages[high])))
 
 
-@kernel
+@inner_kernel
 def _column(f: Integrand, by_life: bool, s: float, intact: int, work: Array, row: Array) -> None:
     """Write s, the column's logarithm and its nodes into `row`.
 
@@ -142,43 +183,48 @@ def _column(f: Integrand, by_life: bool, s: float, intact: int, work: Array, row
     total, low, step, count = _NOTHING, 0.0, 0.0, 0
     top = W_LAST
     if not by_life and intact > 0:
-        top = _w_failing_by(f.ln_damages, s + math.log(f.ages[intact - 1] + 1e-300))
+        top = _w_failing_by(f.damages, math.exp(s) * f.ages[intact - 1])
     for k in range(intact, (intact if by_life else f.ages.size) + 1):
         bottom = W_FIRST
         if not by_life and k < f.ages.size:
-            bottom = _w_failing_by(f.ln_damages, s + math.log(f.ages[k] + 1e-300))
-        if top > bottom:
+            bottom = _w_failing_by(f.damages, math.exp(s) * f.ages[k])
+        # A piece whose flaws are all too rare to count is skipped: no likelihood is above 1.
+        if top > bottom and (bottom <= 0.0 or -0.5 * bottom * bottom > total - _NODE_RANGE):
             value, low, step, count = _integrate(f, by_life, s, k, bottom, top, work)
-            total = max(total, value) + math.log1p(math.exp(-abs(total - value)))
+            total = value if total == _NOTHING else max(total, value) + math.log1p(math.exp(-abs(total - value)))
         top = bottom
     row[0], row[1], row[2], row[3], row[4] = s, total, low, step, count
 
 
-@kernel
+@inner_kernel
 def _curvature(s: Array, values: Array, i: int) -> float:
     """Return half the second derivative at column i, or at its neighbour if i is at an end."""
     i = min(max(i, 1), s.size - 2)
     left = (values[i] - values[i - 1]) / (s[i] - s[i - 1])
     right = (values[i + 1] - values[i]) / (s[i + 1] - s[i])
-    return (right - left) / (s[i + 1] - s[i - 1])
+    return float((right - left) / (s[i + 1] - s[i - 1]))
 
 
 @kernel
-def columns(f: Integrand, by_life: bool, seeds: Array, intact: int) -> Array:
+def columns(f: Integrand, by_life: bool, seeds: Array, intact: int, ln_horizon: float) -> Array:
     """Return a row (s, ln value, first w, step, nodes) for each seed and for the columns needed between them.
 
     The result is empty if the refinement did not settle.
     """
-    work = np.empty(_MOST_NODES)
+    work = np.empty((3, _MOST_STEPS + 1))
     count = seeds.size
     rows = np.empty((count, 5))
     for i in range(count):
         _column(f, by_life, seeds[i], intact, work, rows[i])
     while count < _MOST_COLUMNS:
         s, values = rows[:count, 0], rows[:count, 1]
-        highest = _NOTHING
+        highest, worth = _NOTHING, np.empty(count)
         for i in range(count):
-            highest = max(highest, values[i])
+            prior = 0.0 if by_life else at_position(f.ln_rate_density, (s[i] - f.rate_origin) / f.rate_step)
+            worth[i] = values[i] + prior
+            highest = max(highest, worth[i])
+            if not math.isfinite(values[i]):
+                return rows[:0]
         finer, added = np.empty((2 * count, 5)), 0
         for i in range(count):
             for j in range(5):
@@ -191,8 +237,9 @@ def columns(f: Integrand, by_life: bool, seeds: Array, intact: int) -> Array:
             rising = i == 0 or values[i] >= values[i - 1]
             falling = i == count - 2 or values[i + 1] >= values[i + 2]
             hidden = -2 * quarter * min(left, right, 0.0) if rising and falling else 0.0
-            matters = max(values[i], values[i + 1]) + hidden > highest - _COLUMN_RANGE
-            if matters and quarter * max(abs(left), abs(right)) > _BOW:
+            depth = highest - max(worth[i], worth[i + 1]) - hidden
+            slack = max(depth - (_TAIL_RANGE if s[i] < ln_horizon else _BODY_RANGE), 0.0)
+            if depth < _COLUMN_RANGE and quarter * max(abs(left), abs(right)) > _BOW * (1 + slack * slack / 4):
                 added += 1
                 _column(f, by_life, (s[i] + s[i + 1]) / 2, intact, work, finer[i + added])
         if added == 0:
@@ -201,14 +248,14 @@ def columns(f: Integrand, by_life: bool, seeds: Array, intact: int) -> Array:
     return rows[:0]
 
 
-@kernel
+@inner_kernel
 def _bow(s: Array, values: Array, i: int) -> float:
     """Return b such that the logarithm lies b·t·(1 − t) above the chord, a share t of the way from i to i + 1."""
     bow = -(_curvature(s, values, i) + _curvature(s, values, i + 1)) / 2 * (s[i + 1] - s[i]) ** 2
     return min(max(bow, -8 * _BOW), 8 * _BOW)
 
 
-@kernel
+@inner_kernel
 def _mean_exponential(first: float, second: float) -> float:
     """Return the mean of exp over a straight line between two logarithms."""
     drop = max(abs(second - first), 1e-9)
@@ -274,31 +321,72 @@ def onto_lattice(s: Array, values: Array, origin: float, step: float, size: int)
 @kernel
 def nodes(f: Integrand, rows: Array, intact: Indices) -> tuple[Indices, Array, Array]:
     """Return the nodes of columns over ln(life): each one's column, its D(a0) and its share of the column."""
-    size = rows.shape[0] * _MOST_NODES
-    owners, damages, shares, work = np.empty(size, np.int64), np.empty(size), np.empty(size), np.empty(_MOST_NODES)
-    k = 0
+    size = 0
     for j in range(rows.shape[0]):
-        low, step, count = rows[j, 2], rows[j, 3], int(rows[j, 4])
-        highest = _fill(f, True, rows[j, 0], intact[j], low, step, count, work)
-        first, total = k, 0.0
+        size += int(rows[j, 4])
+    owners, damages, shares = np.empty(size, np.int64), np.empty(size), np.empty(size)
+    work, k = np.empty((3, _MOST_STEPS + 1)), 0
+    for j in range(rows.shape[0]):
+        count, highest, total = int(rows[j, 4]), -math.inf, 0.0
+        _fill(f, True, rows[j, 0], intact[j], rows[j, 2], rows[j, 3], count, work)
         for i in range(count):
-            if work[i] >= highest - _NODE_RANGE:
-                owners[k], shares[k] = j, math.exp(work[i] - highest)
-                damages[k] = math.exp(at_position(f.ln_damages, (low + (i + 0.5) * step - W_FIRST) / W_STEP))
-                total += shares[k]
-                k += 1
-        for i in range(first, k):
+            highest = max(highest, work[0, i])
+        for i in range(count):
+            owners[k + i], damages[k + i], shares[k + i] = j, work[1, i], _share(work[0, i] - highest)
+            total += shares[k + i]
+        for i in range(k, k + count):
             shares[i] /= total
-    return owners[:k], damages[:k], shares[:k]
+        k += count
+    return owners, damages, shares
 
 
 @kernel
-def depths_at(table: DamageTable, owners: Indices, damages: Array, lives: Array, age: float) -> Array:
-    """Return the depth of each node's crack at an age. A failed weld has the critical depth."""
-    result = np.empty(owners.size)
-    for k in range(owners.size):
-        result[k] = depth_with(table, damages[k] * (1 - age / lives[owners[k]]))
-    return result
+def depths_at(
+    table: DamageTable, owners: Indices, damages: Array, shares: Array, s: Array, values: Array, age: float
+) -> tuple[Array, Array]:
+    """Return depths of the cracks that are intact at an age, and their probabilities less a constant factor.
+
+    Depth changes with the life far faster than the density does, so each column's nodes are spread over the
+    lives between it and its neighbours, most closely where the crack is about to fail.
+    """
+    parts, ln_age, highest = 8, math.log(max(age, 1e-9)), _NOTHING
+    for j in range(s.size):
+        if s[j] >= ln_age:
+            highest = max(highest, values[j])
+    left, masses = np.empty((s.size, 2 * parts)), np.empty((s.size, 2 * parts))
+    for j in range(s.size):
+        for k in range(2 * parts):
+            left[j, k], masses[j, k] = 1.0, 0.0
+    for j in range(s.size - 1):
+        start = max(s[j], ln_age)
+        if s[j + 1] <= start:
+            continue
+        # Beside the end of a panel there is no telling the curvature.
+        smooth = 0 < j < s.size - 2 and s[j - 1] < s[j] and s[j + 1] < s[j + 2]
+        bow, power = _bow(s, values, j) if smooth else 0.0, 2.0 if start - ln_age < s[j + 1] - start else 1.0
+        for k in range(parts):
+            low, high = (k / parts) ** power * (s[j + 1] - start), ((k + 1) / parts) ** power * (s[j + 1] - start)
+            middle = start + (low + high) / 2
+            t = (middle - s[j]) / (s[j + 1] - s[j])
+            mass = (high - low) * math.exp(
+                min(values[j] + t * (values[j + 1] - values[j] + bow * (1 - t)) - highest, 600)
+            )
+            left[j, k] = left[j + 1, parts + k] = -math.expm1(ln_age - middle)
+            masses[j, k], masses[j + 1, parts + k] = mass * (1 - t), mass * t
+    depths, weights, count = np.empty(owners.size * 2 * parts), np.empty(owners.size * 2 * parts), 0
+    for i in range(owners.size):
+        for k in range(2 * parts):
+            # Likewise each copy of a node moves part of the way to a neighbour, evenly by the golden ratio.
+            shift = (k + owners[i] * 2 * parts) * 0.6180339887 % 1.0 - 0.5
+            other = min(max(i + (1 if shift > 0 else -1), 0), owners.size - 1)
+            other = other if owners[other] == owners[i] else i
+            weight = shares[i] * masses[owners[i], k]
+            if weight > 1e-16:
+                weights[count] = weight * (shares[other] / shares[i]) ** abs(shift)
+                damage = damages[i] * (damages[other] / damages[i]) ** abs(shift)
+                depths[count] = depth_with(table, damage * left[owners[i], k])
+                count += 1
+    return depths[:count], weights[:count]
 
 
 @kernel

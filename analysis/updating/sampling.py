@@ -1,76 +1,116 @@
-"""The posterior of a hot spot by adaptive importance sampling, for any crack model.
+"""The posterior of a hot spot by importance sampling, for any crack model.
 
-Every variable is a function of a standard normal one. A normal proposal is moved to the posterior by
-tempering the likelihood, and then down the tail of ever shorter lives by the cross-entropy method. The
-final sample comes from the mixture of all those proposals and the prior, and is weighted as such.
+Every variable is a function of a standard normal one. The sample comes from a mixture that covers the prior,
+the posterior, and each factor of ten down the tail of ever shorter lives, so that the relative error is about
+the same at 1e-9 as at 1e-2.
 """
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from analysis.arrays import Array
 from analysis.errors import ConvergenceError, InputError
 from analysis.fracture.growth import CrackModel
 from analysis.fracture.stepping import LARGEST_EXPONENT, Cracks, grow
+from analysis.probability import proposals
 from analysis.probability.distributions import Distribution, Fixed
-from analysis.updating.evidence import IMPOSSIBLE, Event, reading_of
+from analysis.probability.proposals import Cloud, Level, Mixture, Target
+from analysis.updating.evidence import IMPOSSIBLE, Event, Observation, ThroughWall, reading_of
 from analysis.updating.life_curve import LifeCurve
 from analysis.updating.lives import CrackLife, split_lives
 from analysis.updating.shared_stress import GRID, STEP
 
-_PILOT = 4000
-_CHUNK = 20_000
-_MOST_LEVELS = 30
+#: The tail of short lives is followed down to this probability.
+LEAST_RESOLVED = 1e-11
+
+_CHUNK = 10_000
+_BATCHES = 20
 _LEAST_EFFECTIVE_SAMPLES = 100
+#: No variable is taken further from its median than this many standard deviations, so that none overflows.
+_FURTHEST = 30.0
+#: The curve is tabulated this often, in years.
+_CURVE_STEP = 0.005
+
+
+class _Outcomes(NamedTuple):
+    ln_likelihoods: Array
+    #: When the present weld fails.
+    failure_years: Array
+    #: The present crack's depth in the year that was asked for, if any.
+    depths_mm: Array
+
+
+class _Sample(NamedTuple):
+    #: The standard normal value of the stress.
+    stress_u: Array
+    ln_weights: Array
+    failure_years: Array
+    depths_mm: Array
 
 
 @dataclass(frozen=True)
 class SampledPosterior:
     life: LifeCurve
+    #: The sample, in the order of failure.
     _failure_years: Array
     _weights: Array
+    _stress_u: Array
 
     def standard_error(self, years: Array) -> Array:
         """Return the standard error of the cumulative probability at each time."""
         count = np.searchsorted(self._failure_years, years, side="right")
-        pf = np.concatenate(([0.0], np.cumsum(self._weights)))[count]
-        squares = np.concatenate(([0.0], np.cumsum(self._weights**2)))
-        return np.sqrt(squares[count] * (1 - pf) ** 2 + (squares[-1] - squares[count]) * pf**2)
+        pf, squares = _sums_before(self._weights)[count], self._weights**2
+        return np.sqrt(_sums_before(squares)[count] * (1 - pf) ** 2 + _sums_from(squares)[count] * pf**2)
+
+    def reweighted_pf(self, years: Array, ln_factors: Array) -> Array:
+        """Return the cumulative probabilities if the stress's density were multiplied by factors on `GRID`."""
+        cumulative = _sums_before(
+            self._weights * np.exp(np.interp(self._stress_u, GRID, ln_factors - ln_factors.max()))
+        )
+        pf: Array = cumulative[np.searchsorted(self._failure_years, years, side="right")] / cumulative[-1]
+        return pf
 
 
-class _Proposal(NamedTuple):
-    mean: Array
-    #: The lower Cholesky factor of the covariance.
-    root: Array
-
-    def draw(self, random: np.random.Generator, count: int) -> Array:
-        return self.mean + random.standard_normal((count, self.mean.size)) @ self.root.T
-
-    def ln_density(self, u: Array) -> Array:
-        reduced = (u - self.mean) @ np.linalg.inv(self.root).T
-        return -np.einsum("ij,ij->i", reduced, reduced) / 2 - np.log(np.diag(self.root)).sum()
+def _sums_before(values: Array) -> Array:
+    return np.concatenate(([0.0], np.cumsum(values)))
 
 
-def _normalised(ln_weights: Array) -> Array:
-    weights: Array = np.exp(ln_weights - ln_weights.max())
-    return weights / weights.sum()
+def _sums_from(values: Array) -> Array:
+    return _sums_before(values[::-1])[::-1]
 
 
-def _effective_samples(ln_weights: Array) -> float:
-    return float(1 / (_normalised(ln_weights) ** 2).sum())
+class _Columns:
+    """Hands out the columns of a sample to the random variables, in the order in which they ask."""
+
+    def __init__(self, u: Array) -> None:
+        self._u, self.used = np.clip(u, -_FURTHEST, _FURTHEST), 1
+        self.stress_u = self._u[:, 0]
+
+    def normal(self, variable: Distribution | None) -> Array:
+        if variable is None or isinstance(variable, Fixed):
+            return np.zeros(len(self._u))
+        self.used += 1
+        return self._u[:, self.used - 1]
+
+    def values(self, variable: Distribution | None) -> Array:
+        return variable.from_normal(self.normal(variable)) if variable else np.zeros(len(self._u))
 
 
-def _fitted(u: Array, ln_weights: Array) -> _Proposal:
-    weights = _normalised(ln_weights)
-    mean = weights @ u
-    covariance = ((u - mean).T * weights) @ (u - mean)
-    # Wider than the sample: a proposal with thinner tails than its target has weights without bound.
-    return _Proposal(mean, np.linalg.cholesky(1.6 * covariance + 1e-4 * np.eye(mean.size)))
+def _ln_likelihood(observation: Observation, age: float, lives: Array, depths: Array, critical_mm: float) -> Array:
+    """Return an observation's log-likelihood. What is impossible gets worse the further it is from possible."""
+    ln_margins = np.log(np.maximum(lives, 1e-12) / max(age, 1e-12))
+    if isinstance(observation, ThroughWall):
+        return np.where(lives > age, IMPOSSIBLE * (1 + ln_margins), 0.0)
+    intact = observation.ln_likelihood(depths)
+    if reading := reading_of(observation):
+        intact -= ((depths - reading.depth_mm) / reading.std_mm) ** 2 / 2
+    failed = observation.ln_likelihood_failed(critical_mm)
+    return np.where(lives > age, intact, failed if failed > IMPOSSIBLE else intact + IMPOSSIBLE * (1 - ln_margins))
 
 
 class SamplingUpdater:
@@ -83,145 +123,146 @@ class SamplingUpdater:
         samples: int,
         seed: np.random.SeedSequence,
         heartbeat: Callable[[], None] = lambda: None,
+        start_year: float = 0.0,
     ) -> None:
         self._model, self._samples, self._seed, self._heartbeat = model, samples, seed, heartbeat
-        self._lives = split_lives(history, model.critical_depth_mm.median)
+        self._lives = split_lives(history, model.critical_depth_mm.median, start_year)
         if any(life.ground_off_mm for life in self._lives):
             raise InputError("sampling needs each grinding to leave the weld free of cracks", "history")
-        self._dimensions = 0
-        self._simulate(np.zeros((1, 1 + 6 * len(self._lives))))
+        columns = _Columns(np.zeros((1, 2 + 5 * len(self._lives))))
+        self._simulate(columns)
+        self._dimensions = columns.used
 
-    def _simulate(self, u: Array) -> tuple[Array, Array]:
-        """Return the log-likelihood of all the evidence, and the year in which the present weld fails."""
-        model, used = self._model, 1
-
-        def normal(variable: Distribution | None) -> Array:
-            nonlocal used
-            if variable is None or isinstance(variable, Fixed):
-                return np.zeros(len(u))
-            used += 1
-            return u[:, used - 1]
-
-        def drawn(variable: Distribution | None) -> Array:
-            return variable.from_normal(normal(variable)) if variable else np.zeros(len(u))
-
-        stress = np.maximum(model.stress_range_mpa.from_normal(u[:, 0].copy()), 1e-9)
-        wall = drawn(model.critical_depth_mm)
-        ln_likelihood = np.zeros(len(u))
+    def _simulate(self, columns: _Columns, depth_year: float | None = None) -> _Outcomes:
+        model = self._model
+        stress = np.maximum(model.stress_range_mpa.from_normal(columns.stress_u), 1e-9)
+        wall = columns.values(model.critical_depth_mm)
+        ln_likelihoods = np.zeros(stress.size)
         for life in self._lives:
             if life.new_weld:
-                u_m, rho = normal(model.m), model.ln_c_m_correlation
-                m = np.clip(model.m.from_normal(u_m), 0.1, LARGEST_EXPONENT)
-                ln_c = model.ln_c.from_normal(rho * u_m + math.sqrt(1 - rho**2) * normal(model.ln_c))
-                material = (
-                    ln_c,
-                    m,
-                    drawn(model.lower_stage.ln_c if model.lower_stage else None),
-                    drawn(model.threshold),
-                )
+                material = self._material(columns)
+            if not life.observations and life is not self._lives[-1]:
+                continue
             factor = life.stress_factors[0][1] if life.stress_factors else 1.0
-            initial = np.maximum(drawn(model.initial_depth_mm), model.smallest_depth_mm)
+            initial = np.maximum(columns.values(model.initial_depth_mm), model.smallest_depth_mm)
             cracks = Cracks(stress * factor, initial, np.maximum(wall - life.wall_lost_mm, 1e-9), *material)
-            failure_years = life.start_year + self._observe(life, cracks, ln_likelihood)
-        self._dimensions = used
-        return ln_likelihood, failure_years
+            lives, depths = self._observe(life, cracks, ln_likelihoods, depth_year)
+        return _Outcomes(ln_likelihoods, life.start_year + lives, depths)
 
-    def _observe(self, life: CrackLife, cracks: Cracks, ln_likelihood: Array) -> Array:
-        """Add the likelihood of one crack's observations, and return its lives."""
-        ages = np.array([observation.year - life.start_year for observation, _ in life.observations], dtype=float)
+    def _material(self, columns: _Columns) -> tuple[Array, Array, Array, Array]:
+        """Return a new weld's ln C, m, lower ln C and threshold."""
+        model, rho = self._model, self._model.ln_c_m_correlation
+        u_m = columns.normal(model.m)
+        m = np.clip(model.m.from_normal(u_m), 0.1, LARGEST_EXPONENT)
+        ln_c = model.ln_c.from_normal(rho * u_m + math.sqrt(1 - rho**2) * columns.normal(model.ln_c))
+        lower_ln_c = columns.values(model.lower_stage.ln_c if model.lower_stage else None)
+        return ln_c, m, lower_ln_c, columns.values(model.threshold)
+
+    def _observe(
+        self, life: CrackLife, cracks: Cracks, ln_likelihoods: Array, depth_year: float | None
+    ) -> tuple[Array, Array]:
+        """Add the likelihood of one crack's observations, and return its lives and its depths in `depth_year`."""
+        years = [observation.year for observation, _ in life.observations]
+        ages = np.array(years if depth_year is None else [*years, depth_year], dtype=float) - life.start_year
         lives, depths = grow(self._model, cracks, ages)
         critical_mm = self._model.critical_depth_mm.median - life.wall_lost_mm
-        for (observation, _), age, depth in zip(life.observations, ages, depths, strict=True):
-            intact = observation.ln_likelihood(depth)
-            if reading := reading_of(observation):
-                intact -= ((depth - reading.depth_mm) / reading.std_mm) ** 2 / 2
-            failed = observation.ln_likelihood_failed(critical_mm)
-            ln_likelihood += np.where(lives > age, intact, failed if failed > IMPOSSIBLE else -1e12)
-        return lives
+        for i, (observation, _) in enumerate(life.observations):
+            ln_likelihoods += _ln_likelihood(observation, float(ages[i]), lives, depths[i], critical_mm)
+        return lives, np.empty(0) if depth_year is None else depths[-1]
 
-    def _target(self, u: Array, ln_ratio: Array | None) -> tuple[Array, Array, Array]:
-        """Return the log-prior, the log-likelihood and the failure year."""
+    def _outcomes(self, u: Array, ln_ratio: Array | None, depth_year: float | None = None) -> _Outcomes:
         self._heartbeat()
-        ln_likelihood, failure_years = self._simulate(u)
+        outcomes = self._simulate(_Columns(u), depth_year)
         if ln_ratio is not None:
-            ln_likelihood += np.interp(u[:, 0], GRID, ln_ratio)
-        return -np.einsum("ij,ij->i", u, u) / 2, ln_likelihood, failure_years
+            outcomes.ln_likelihoods[:] += np.interp(u[:, 0], GRID, ln_ratio - ln_ratio.max())
+        return outcomes
 
-    def _temper(self, random: np.random.Generator, ln_ratio: Array | None) -> _Proposal:
-        """Return a proposal near the posterior, reached in steps that each keep a fair share of the sample."""
-        proposal, power = _Proposal(np.zeros(self._dimensions), np.eye(self._dimensions)), 0.0
-        for _ in range(_MOST_LEVELS):
-            u = proposal.draw(random, _PILOT)
-            ln_prior, ln_likelihood, _ = self._target(u, ln_ratio)
-            base = ln_prior - proposal.ln_density(u)
-            wanted = _effective_samples(base + power * ln_likelihood) / 4
-            rise = 1.0 - power
-            while rise > 1e-15 and _effective_samples(base + (power + rise) * ln_likelihood) < wanted:
-                rise /= 1.5
-            power += rise
-            proposal = _fitted(u, base + power * ln_likelihood)
-            if power > 1 - 1e-12:
-                break
-        return proposal
-
-    def _descend(self, random: np.random.Generator, proposal: _Proposal, ln_ratio: Array | None) -> list[_Proposal]:
-        """Return proposals for ever shorter lives, down to probabilities that no target reaches."""
-        life = self._lives[-1]
-        known_until = max([life.start_year, *(observation.year for observation, _ in life.observations)])
-        proposals, limit, share = [], math.inf, 1.0
-        while share > 1e-11 and limit > known_until + 0.25 and len(proposals) < _MOST_LEVELS:
-            u = proposal.draw(random, _PILOT)
-            ln_prior, ln_likelihood, years = self._target(u, ln_ratio)
-            inside = np.flatnonzero((years <= limit) & (ln_likelihood > -1e11))
-            if inside.size < 50:
-                break
-            inside = inside[np.argsort(years[inside])]
-            ln_weights = (ln_prior + ln_likelihood - proposal.ln_density(u))[inside]
-            cumulative = np.cumsum(_normalised(ln_weights))
-            count = max(int(np.searchsorted(cumulative, 0.1)), 30)
-            limit, share = years[inside[count]], share * cumulative[count]
-            proposal = _fitted(u[inside[:count]], ln_weights[:count])
-            proposals.append(proposal)
-        return proposals
-
-    def _sample(self, ln_ratio: Array | None, into_tail: bool) -> tuple[Array, Array, Array]:
-        """Return the stress's normal value, the failure year and the weight of each sample."""
-        random = np.random.default_rng(self._seed)
-        centre = self._temper(random, ln_ratio)
-        wide = np.eye(self._dimensions)
-        wide[0, 0] = 2.5
-        proposals = [_Proposal(np.zeros(self._dimensions), wide), centre]
-        if into_tail:
-            proposals += [centre, *self._descend(random, centre, ln_ratio)]
+    def _draw(
+        self,
+        cloud: Cloud,
+        levels: list[Level],
+        random: np.random.Generator,
+        ln_ratio: Array | None = None,
+        depth_year: float | None = None,
+    ) -> _Sample:
+        """Return the weighted sample from which every estimate is made."""
+        centre = Mixture.fitted(cloud.u, random)
+        tail = [(1.0, level.proposal) for level in levels]
+        mixture = Mixture.joined([(0.5, Mixture.around_prior(self._dimensions)), (3.0, centre), *tail])
         parts = []
         for done in range(0, self._samples, _CHUNK):
-            each = math.ceil(min(_CHUNK, self._samples - done) / len(proposals))
-            u = np.concatenate([proposal.draw(random, each) for proposal in proposals])
-            ln_prior, ln_likelihood, years = self._target(u, ln_ratio)
-            ln_mixture = special.logsumexp([proposal.ln_density(u) for proposal in proposals], axis=0)
-            parts.append((u[:, 0], years, ln_prior + ln_likelihood - ln_mixture))
-        stress_u, years, ln_weights = (np.concatenate(part) for part in zip(*parts, strict=True))
-        if ln_weights.max() < -1e11 or _effective_samples(ln_weights) < _LEAST_EFFECTIVE_SAMPLES:
+            u = mixture.draw(random, min(_CHUNK, self._samples - done))
+            ln_likelihoods, years, depths = self._outcomes(u, ln_ratio, depth_year)
+            parts.append(
+                (u[:, 0].copy(), proposals.ln_prior(u) + ln_likelihoods - mixture.ln_density(u), years, depths)
+            )
+        sample = _Sample(*(np.concatenate(part) for part in zip(*parts, strict=True)))
+        if sample.ln_weights.max() < IMPOSSIBLE / 2:
+            raise ConvergenceError("the model cannot produce this history; check the model and the records")
+        if not proposals.effective_samples(sample.ln_weights) >= _LEAST_EFFECTIVE_SAMPLES:
             raise ConvergenceError("too few samples agree with the evidence; check the history, or raise `samples`")
-        return stress_u, years, _normalised(ln_weights)
+        return sample
+
+    def _by_life(
+        self, least_probability: float, ln_ratio: Array | None = None, depth_year: float | None = None
+    ) -> tuple[_Sample, list[Level]]:
+        def target(u: Array) -> tuple[Array, Array]:
+            return self._outcomes(u, ln_ratio)[:2]
+
+        random, life = np.random.default_rng(self._seed), self._lives[-1]
+        known_until = max([life.start_year, *(observation.year for observation, _ in life.observations)])
+        cloud = proposals.posterior_cloud(target, self._dimensions, random)
+        levels = proposals.tail_levels(target, cloud, known_until + _CURVE_STEP, least_probability, random)
+        return self._draw(cloud, levels, random, ln_ratio, depth_year), levels
+
+    @functools.cached_property
+    def stress_likelihood_batches(self) -> Array | None:
+        """Independent estimates of `stress_likelihood`, one in each row. Their scatter gives its error."""
+        if isinstance(self._model.stress_range_mpa, Fixed) or not any(life.observations for life in self._lives):
+            return None
+
+        def towards(sign: float) -> Target:
+            return lambda u: (self._outcomes(u, None).ln_likelihoods, -sign * u[:, 0])
+
+        # Other hot spots may put the stress where this one's evidence would not, so both tails are covered.
+        random = np.random.default_rng([*self._seed.generate_state(4), 1])
+        cloud = proposals.posterior_cloud(towards(1), self._dimensions, random)
+        levels = proposals.tail_levels(towards(1), cloud, -GRID[-1], 1e-9, random)
+        levels += proposals.tail_levels(towards(-1), cloud._replace(scores=-cloud.scores), GRID[0], 1e-5, random)
+        sample = self._draw(cloud, levels, random)
+
+        inside = np.flatnonzero(np.abs(sample.stress_u) < GRID[-1] - 1e-9)
+        u = sample.stress_u[inside]
+        weights = proposals.normalised(sample.ln_weights[inside] + u**2 / 2)
+        shares, cells = np.modf((u - GRID[0]) / STEP)
+        bins, size = cells.astype(np.int64) + inside % _BATCHES * GRID.size, _BATCHES * GRID.size
+        sums = np.bincount(bins, weights * (1 - shares), size) + np.bincount(bins + 1, weights * shares, size)
+        result: Array = np.maximum(sums.reshape(_BATCHES, GRID.size).astype(float), 1e-200)
+        return result
 
     def stress_likelihood(self) -> Array | None:
-        if not any(life.observations for life in self._lives):
-            return None
-        stress_u, _, weights = self._sample(None, into_tail=False)
-        cells = np.clip(np.rint((stress_u - GRID[0]) / STEP), 0, GRID.size - 1).astype(np.int64)
-        return np.bincount(cells, weights * np.exp(np.minimum(stress_u**2, 81.0) / 2), GRID.size).astype(float)
+        batches = self.stress_likelihood_batches
+        return None if batches is None else batches.mean(axis=0)
+
+    def forecast(self, year: float) -> tuple[Array, Array, Array]:
+        """Return the present crack's depths in a year after its last event, their probabilities, and which failed."""
+        sample, _ = self._by_life(1e-4, depth_year=year)
+        return sample.depths_mm, proposals.normalised(sample.ln_weights), (sample.failure_years <= year).astype(float)
 
     def posterior(self, horizon_year: float, ln_stress_ratio: Array | None = None) -> SampledPosterior:
         life = self._lives[-1]
         if life.failed:
             year = life.observations[-1][0].year
-            return SampledPosterior(LifeCurve.failed_by(year), np.array([year]), np.ones(1))
-        _, years, weights = self._sample(ln_stress_ratio, into_tail=True)
-        order = np.argsort(years)
-        years, weights = years[order], weights[order]
-        grid = np.arange(math.ceil(100 * horizon_year) + 2) / 100
+            return SampledPosterior(LifeCurve.failed_by(year), np.array([year]), np.ones(1), np.zeros(1))
+        sample, levels = self._by_life(LEAST_RESOLVED, ln_stress_ratio)
+        order = np.argsort(sample.failure_years)
+        years, weights = sample.failure_years[order], proposals.normalised(sample.ln_weights)[order]
+        cumulative = _sums_before(weights)
+        # A sample that misses part of the tail cannot tell from its own scatter. The cloud is a second opinion.
+        for level in levels:
+            if cumulative[np.searchsorted(years, level.limit, side="right")] < level.probability / 30:
+                raise ConvergenceError("two estimates of the chance of early failure disagree; raise `samples`")
+        grid = np.arange(math.ceil(horizon_year / _CURVE_STEP) + 2, dtype=float) * _CURVE_STEP
         count = np.searchsorted(years, grid, side="right")
-        failed = np.concatenate(([0.0], np.cumsum(weights)))[count]
-        intact = np.concatenate((np.cumsum(weights[::-1])[::-1], [0.0]))[count]
-        return SampledPosterior(LifeCurve(grid, failed, intact, np.zeros(grid.size - 1)), years, weights)
+        curve = LifeCurve(grid, cumulative[count], _sums_from(weights)[count], np.zeros(grid.size - 1))
+        return SampledPosterior(curve, years, weights, sample.stress_u[order])

@@ -16,11 +16,13 @@ STEP = 0.05
 
 def _normal_masses(variance: float) -> Array:
     masses: Array = np.exp(-(GRID**2) / (2 * max(variance, 1e-9)))
-    return masses / masses.sum()
+    result: Array = masses / masses.sum()
+    return result
 
 
 def _ln(values: Array) -> Array:
-    return np.log(np.maximum(values / values.max(), 1e-300))
+    result: Array = np.log(np.maximum(values / values.max(), 1e-300))
+    return result
 
 
 class SharedStress:
@@ -58,4 +60,5 @@ class SharedStress:
     def _posterior(self, ln_likelihood: Array) -> Array:
         with np.errstate(divide="ignore"):
             ln_masses = np.log(self._prior) + ln_likelihood
-        return np.exp(ln_masses - ln_masses.max())
+        result: Array = np.exp(ln_masses - ln_masses.max())
+        return result
