@@ -6,6 +6,8 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from integrity.exchange.tables.table import RowProblem
+
 
 class Broken(NamedTuple):
     """A cell that holds a spreadsheet's error, or a formula with no value."""
@@ -29,6 +31,7 @@ class Sheet:
     #: Empty in a workbook, whose cells have types of their own.
     delimiter: str = ""
     warnings: list[str] = field(default_factory=list)
+    problems: list[RowProblem] = field(default_factory=list)
 
 
 class CellError(ValueError):

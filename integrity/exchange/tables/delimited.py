@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from analysis.errors import InputError
 from integrity.exchange.tables import limits
 from integrity.exchange.tables.cells import Cell, Line, Sheet, trimmed
-from integrity.exchange.tables.table import rows_text
+from integrity.exchange.tables.table import RowProblem
 
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(?P<delimiter>[^\w"\r\n ])"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)
@@ -33,18 +33,21 @@ def read_delimited(text: str, fit: Callable[[list[Line]], tuple[int, int]]) -> S
         lines = list(_lines(text, delimiter, strict=True))
     except csv.Error as error:
         lines = _loosely_quoted(text, delimiter, str(error))
-    return Sheet(lines, delimiter, _swallowed_rows(lines, delimiter) if '"' in text else [])
+    return Sheet(lines, delimiter, problems=list(_swallowed_rows(text, delimiter)) if '"' in text else [])
 
 
 def _head(text: str, delimiter: str) -> list[Line]:
     return list(itertools.islice(_lines(text[:_HEAD_CHARACTERS], delimiter, strict=False), limits.HEADER_SEARCH_ROWS))
 
 
+def _reader(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
 def _lines(text: str, delimiter: str, *, strict: bool) -> Iterator[Line]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
     number = filled = 0
     try:
-        for number, row in enumerate(reader, 1):
+        for number, row in enumerate(_reader(text, delimiter, strict=strict), 1):
             cells: list[Cell] = [trimmed(cell) for cell in row]
             if any(cells):
                 filled += 1
@@ -67,15 +70,12 @@ def _loosely_quoted(text: str, delimiter: str, complaint: str) -> list[Line]:
     return lines
 
 
-def _swallowed_rows(lines: list[Line], delimiter: str) -> list[str]:
-    """Two ditto marks, one under the other, are a valid quoted cell with a whole row inside it."""
-    numbers = [
-        line.number
-        for line in lines
-        for cell in map(str, line.cells)
-        # In prose, a space follows each comma.
-        if delimiter in cell and cell.count(delimiter) - cell.count(f"{delimiter} ") >= max(len(line.cells) - 1, 2)
-    ]
-    if not numbers:
-        return []
-    return [f"A quoted cell in {rows_text(numbers)} looks like a whole row. Check for stray quotation marks."]
+def _swallowed_rows(text: str, delimiter: str) -> Iterator[RowProblem]:
+    """Two stray quotes, such as ditto marks one under the other, make a valid cell with a whole row inside it."""
+    for number, row in enumerate(_reader(text, delimiter, strict=False), 1):
+        for cell in row:
+            if "\n" not in cell and "\r" not in cell:
+                continue
+            # In prose, a space follows each comma.
+            if cell.count(delimiter) - cell.count(f"{delimiter} ") >= max(len(row) - 1, 2):
+                yield RowProblem(number, "", "a cell between quotation marks seems to hold the next row; remove them")

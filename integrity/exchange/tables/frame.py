@@ -5,15 +5,15 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from integrity.exchange.tables import limits
-from integrity.exchange.tables.cells import Line, Sheet, plain, text_of
-from integrity.exchange.tables.columns import Column
-from integrity.exchange.tables.headers import Header, Match, Vocabulary
+from integrity.exchange.tables.cells import Cell, Line, Sheet, plain, text_of
+from integrity.exchange.tables.columns import Column, Kind
+from integrity.exchange.tables.headers import Header, Match, Standing, Vocabulary
 from integrity.exchange.tables.table import RowProblem, rows_text
 from integrity.exchange.tables.units import unit_named
 
 _FOOTER = re.compile(
-    r"((grand |sub-?)?totals?|sum|count|average|notes?|source|legend|signed|page \d+|end of"
-    r"|(prepared|checked|approved|exported|generated|printed|created))($|[ :])|\(?\d+ (rows?|records?)\b"
+    r"((grand |sub-?)?totals?|sum|count|average|notes?|source|legend|signed|page \d+|end of|\d+ (rows?|records?)"
+    r"|(prepared|checked|approved|exported|generated|printed|created)( by| on| at)?)(?=$|[ :])"
 )
 
 
@@ -27,7 +27,7 @@ class Frame:
 
 
 def frame_of(sheet: Sheet, header: Header, vocabulary: Vocabulary) -> Frame:
-    frame = Frame(warnings=list(sheet.warnings))
+    frame = Frame(problems=list(sheet.problems), warnings=list(sheet.warnings))
     frame.lines = [line for line in sheet.lines if line.number > header.line.number]
     if len(frame.lines) > limits.MAX_ROWS:
         raise limits.too_many_rows()
@@ -45,15 +45,22 @@ def _choose_columns(frame: Frame, header: Header) -> None:
     for position, match in header.matches.items():
         rivals[match.column].append(position)
     for column, positions in rivals.items():
-        best, *others = sorted(positions, key=lambda position: -header.matches[position].rank)
+        best, *others = sorted(positions, key=lambda position: -header.matches[position].standing)
         chosen = frame.matches[best] = header.matches[best]
         for position in others:
             other = header.matches[position]
-            if other.rank == chosen.rank and (not column.harmless or other.header == chosen.header):
+            if not _prevails(chosen, other):
                 message = f"both {chosen.header!r} and {other.header!r} mean this; delete one, or map it to ignore"
                 frame.problems.append(RowProblem(header.line.number, column.name, message))
             unknown[position] = other.header
     frame.unknown = [unknown[position] for position in sorted(unknown)]
+
+
+def _prevails(chosen: Match, other: Match) -> bool:
+    """Whether one of two headers for a column is clearly the one. "Depth" beside "Crack depth" may be the water's."""
+    if chosen.standing == other.standing:
+        return chosen.column.harmless and chosen.header != other.header
+    return chosen.standing is Standing.MAPPED or chosen.column.kind is Kind.TEXT
 
 
 def _report_columns(frame: Frame, header: Header, vocabulary: Vocabulary) -> None:
@@ -119,14 +126,25 @@ def _is_sparse(line: Line, frame: Frame) -> bool:
 
 def _reads_as_footer(line: Line) -> bool:
     first, *rest = (plain(text_of(cell)) for cell in line.cells if cell != "")
-    return bool(_FOOTER.match(first)) or first.endswith(":") or (not rest and len(first.split()) > 3)
+    if rest:
+        return first.endswith(":") or bool(_FOOTER.fullmatch(first))
+    return len(first.split()) > 3 or bool(_FOOTER.match(first.lstrip("(*-= ")))
 
 
 def _report_cells_without_header(frame: Frame, header: Header, delimiter: str) -> None:
     width = len(header.line.cells)
     if delimiter:
         message = f"has more cells than the header; put quotation marks round any value that holds {delimiter!r}"
-        frame.problems += [RowProblem(line.number, "", message) for line in frame.lines if any(line.cells[width:])]
+        # Some programs end every row with a delimiter, which is harmless.
+        usual = max(width, min(len(line.cells) for line in frame.lines)) if len(frame.lines) > 1 else width
+        for number, cells in frame.lines:
+            if any(cells[width:]) or (delimiter == "," and len(cells) > usual and _has_split_number(cells)):
+                frame.problems.append(RowProblem(number, "", message))
     for position, cell in enumerate(header.line.cells):
         if cell == "" and (rows := [n for n, cells in frame.lines if position < len(cells) and cells[position] != ""]):
             frame.warnings.append(f"Column {position + 1} has no header, and was not read ({rows_text(rows)}).")
+
+
+def _has_split_number(cells: list[Cell]) -> bool:
+    """An unquoted 2,5 moves every later cell along, and pushes only an empty one off the end if the last is empty."""
+    return bool(re.search(r"(^|,)-?\d+,\d+(\.\d+)?(,|$)", ",".join(map(str, cells))))

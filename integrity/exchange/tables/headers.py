@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 from integrity.exchange.tables import limits
@@ -19,13 +20,20 @@ _UNIT = re.compile(r"""(?:[ _]in)?[ _,/(\[]+(?P<unit>[a-z]+\.?|"|'{1,2})(?: (?:l
 _LIKENESS = 0.8
 
 
+class Standing(IntEnum):
+    """How firmly a header means its column."""
+
+    SYNONYM = 0
+    OWN_NAME = 1
+    MAPPED = 2
+
+
 class Match(NamedTuple):
     """A column, and what its header says about its cells."""
 
     column: Column
     header: str
-    #: Decides between two headers for one column: 2 if the user mapped it, 1 for its own name, 0 for a synonym.
-    rank: int
+    standing: Standing
     unit: Unit | None = None
     date_order: str | None = None
 
@@ -52,6 +60,7 @@ class Vocabulary:
     def __init__(self, layout: Layout[Any], mapping: Mapping[str, str]) -> None:
         self.layout = layout
         self._columns = {key_of(header): column for column in layout.columns for header in column.headers}
+        self._by_name = {key_of(column.name): column for column in layout.columns}
         self._mapping = {_mapping_key(header): target for header, target in mapping.items()}
 
     def best_header(self, lines: list[Line]) -> Header:
@@ -81,7 +90,10 @@ class Vocabulary:
         for name, unit, order in _readings(text):
             column = self._columns.get(name)
             if column and (not unit or (column.unit and column.unit.quantity == unit.quantity)):
-                return Match(column, text, int(name == key_of(column.headers[0])), unit, order)
+                standing = Standing.OWN_NAME if name == key_of(column.headers[0]) else Standing.SYNONYM
+                return Match(column, text, standing, unit, order)
+        if column := self._by_name.get(key_of(text)):
+            return Match(column, text, Standing.OWN_NAME, column.unit)
         return None
 
     def _mapped(self, text: str, target: str) -> Match | None:
@@ -94,7 +106,7 @@ class Vocabulary:
                 unit = stated
             if column.kind is Kind.DATE:
                 order = order or stated_order
-        return Match(column, text, 2, unit, order)
+        return Match(column, text, Standing.MAPPED, unit, order)
 
     def resembled(self, text: str, candidates: list[Column]) -> Column | None:
         """Return the column that an unknown header may have been meant for."""

@@ -21,6 +21,8 @@ _WRITTEN_WITH = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*)(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*)(,\d*)?"),
 }
+#: Most cells: with three decimals, the point could be grouping thousands.
+_ORDINARY = re.compile(r"-?\d+(\.(\d\d?|\d{4,}))?", re.ASCII)
 _LEDGER_MINUS = re.compile(r"\((\d[^()]*)\)|(\d[\d.,]*)-")
 _LONGEST = 60
 
@@ -62,6 +64,8 @@ def marks_shown(texts: Iterable[str]) -> set[str]:
 def read_number(cell: Cell, decimal: Convention, written_in: Unit | None, wanted: Unit | None) -> float:
     """Return a number in the `wanted` unit. A unit in the cell comes before that of its header, `written_in`."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
+        value = float(cell)
+    elif isinstance(cell, str) and _ORDINARY.fullmatch(cell):
         value = float(cell)
     elif isinstance(cell, str) and (match := _match(cell)):
         value = _magnitude(match, cell, decimal)

@@ -105,7 +105,7 @@ def _check_extent(name: str, xml: bytes) -> None:
 
 
 def _broken_cells(xml: bytes) -> Iterator[tuple[int, int, Broken]]:
-    if not _SUSPECT.search(xml):
+    if not any(sign in xml for sign in (b't="e"', b"<f", b":f")):
         return
     for match in _CELL.finditer(xml):
         attributes, inside = match.groups()
