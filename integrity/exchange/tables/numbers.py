@@ -63,9 +63,9 @@ def marks_shown(texts: Iterable[str]) -> set[str]:
 
 def read_number(cell: Cell, decimal: Convention, written_in: Unit | None, wanted: Unit | None) -> float:
     """Return a number in the `wanted` unit. A unit in the cell comes before that of its header, `written_in`."""
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
-        value = float(cell)
-    elif isinstance(cell, str) and _ORDINARY.fullmatch(cell):
+    if isinstance(cell, bool):
+        raise CellError(f"must be a number {got(cell)}")
+    if isinstance(cell, int | float) or (isinstance(cell, str) and _ORDINARY.fullmatch(cell)):
         value = float(cell)
     elif isinstance(cell, str) and (match := _match(cell)):
         value = _magnitude(match, cell, decimal)
