@@ -18,8 +18,8 @@ from analysis.errors import ConvergenceError
 #: From points, one in each row, to their log-likelihoods and their scores. A tail is a set of low scores.
 Target = Callable[[Array], tuple[Array, Array]]
 
-_PARTICLES = 1500
-_MOVES = 8
+#: Particles move until each has made this many jumps on average, or has been offered the most moves.
+_JUMPS, _MOST_MOVES = 1.0, 24
 _CLUSTERS = 6
 _MOST_TEMPERINGS = 100
 #: The share of each level of a tail that the next level keeps.
@@ -123,42 +123,61 @@ class Level(NamedTuple):
     proposal: Mixture
 
 
+def _random_steps(u: Array, random: np.random.Generator) -> Array:
+    """Return symmetric steps of all sizes.
+
+    Half run along the difference between two particles, and so along a ridge. The others change one variable, by
+    an amount that owes nothing to the cloud, so that a cloud which has shrunk can swell again.
+    """
+    count, dimensions = u.shape
+    along_cloud = random.permutation(u) - random.permutation(u)
+    along_axis = np.eye(dimensions)[random.integers(dimensions, size=count)] * random.standard_normal((count, 1))
+    steps = np.where(random.random((count, 1)) < 0.5, along_cloud, along_axis)
+    scaled: Array = steps * np.exp(random.uniform(-2.5, 1.0, (count, 1)))
+    return scaled
+
+
 def _moved(
     target: Target, cloud: Cloud, chosen: Indices, power: float, limit: float, random: np.random.Generator
 ) -> Cloud:
     """Copy the chosen particles, and spread them by Metropolis steps that keep prior·likelihood^power in a level.
 
-    Jumps drawn from a fitted mixture mix quickly. Steps along the difference between two particles, at random
-    scales, reach where the mixture does not.
+    Jumps drawn from a fitted mixture mix quickly. Random steps reach where the mixture does not.
     """
     u, ln_likelihoods, scores = (values[chosen] for values in cloud)
-    for move in range(_MOVES):
-        if move % 3 == 1:
-            mixture = Mixture.fitted(u, random)
-            tried = mixture.draw(random, len(u))
-            ln_odds = mixture.ln_density(u) - mixture.ln_density(tried)
+    # Each half jumps by a fit to the other. A fit that included a particle's own copies would drain the tails.
+    odd = np.unique(chosen, return_inverse=True)[1] % 2 == 1
+    can_jump = min(odd.sum(), (~odd).sum()) > 10 * _CLUSTERS
+    jumps = 0.0
+    for move in range(_MOST_MOVES):
+        if jumping := move % 2 == 1 and can_jump:
+            tried, ln_odds = np.empty_like(u), np.empty(len(u))
+            for half in (odd, ~odd):
+                mixture = Mixture.fitted(u[~half], random)
+                tried[half] = mixture.draw(random, int(half.sum()))
+                ln_odds[half] = mixture.ln_density(u[half]) - mixture.ln_density(tried[half])
         else:
-            scales = np.exp(random.uniform(-3.0, 0.3, (len(u), 1)))
-            tried = u + scales * (
-                random.permutation(u) - random.permutation(u) + 0.01 * random.standard_normal(u.shape)
-            )
+            tried = u + _random_steps(u, random)
             ln_odds = np.zeros(len(u))
         tried_ln_likelihoods, tried_scores = target(tried)
         ln_odds += ln_prior(tried) - ln_prior(u) + power * (tried_ln_likelihoods - ln_likelihoods)
         taken = (ln_odds > -random.standard_exponential(len(u))) & (tried_scores <= limit)
         u[taken], ln_likelihoods[taken], scores[taken] = tried[taken], tried_ln_likelihoods[taken], tried_scores[taken]
+        jumps += float(taken.mean()) if jumping else 0.0
+        if jumps >= _JUMPS:
+            break
     return Cloud(u, ln_likelihoods, scores)
 
 
-def posterior_cloud(target: Target, dimensions: int, random: np.random.Generator) -> Cloud:
+def posterior_cloud(target: Target, dimensions: int, particles: int, random: np.random.Generator) -> Cloud:
     """Raise the likelihood's power from 0 to 1, in steps that each keep a third of the particles effective."""
-    u = random.standard_normal((_PARTICLES, dimensions))
+    u = random.standard_normal((particles, dimensions))
     cloud, remaining = Cloud(u, *target(u)), 1.0
     for _ in range(_MOST_TEMPERINGS):
         rise = remaining
-        while effective_samples(rise * cloud.ln_likelihoods) < _PARTICLES / 3:
+        while effective_samples(rise * cloud.ln_likelihoods) < particles / 3:
             rise /= 1.5
-        chosen = random.choice(_PARTICLES, _PARTICLES, p=normalised(rise * cloud.ln_likelihoods))
+        chosen = random.choice(particles, particles, p=normalised(rise * cloud.ln_likelihoods))
         remaining -= rise
         cloud = _moved(target, cloud, chosen, 1 - remaining, math.inf, random)
         if remaining == 0:
@@ -166,20 +185,28 @@ def posterior_cloud(target: Target, dimensions: int, random: np.random.Generator
     raise ConvergenceError("no samples could be found that agree with the evidence; check the history")
 
 
+def resampled_cloud(
+    target: Target, u: Array, ln_weights: Array, particles: int, limit: float, random: np.random.Generator
+) -> Cloud:
+    """Return a cloud in one level of a tail, from a weighted sample of that level."""
+    rows, chosen = np.unique(random.choice(len(u), particles, p=normalised(ln_weights)), return_inverse=True)
+    return _moved(target, Cloud(u[rows], *target(u[rows])), chosen, 1.0, limit, random)
+
+
 def tail_levels(
     target: Target, cloud: Cloud, least_score: float, least_probability: float, random: np.random.Generator
 ) -> list[Level]:
     """Return ever rarer levels of the score, until one is below either of the two least values."""
     levels: list[Level] = []
-    limit, probability = math.inf, 1.0
+    limit, probability, particles = math.inf, 1.0, len(cloud.u)
     while limit > least_score and probability > least_probability:
         limit = float(np.quantile(cloud.scores, _KEPT))
         inside = np.flatnonzero(cloud.scores <= limit)
-        if inside.size > _PARTICLES / 2:
+        if inside.size > particles / 2:
             if limit <= least_score or np.ptp(cloud.scores) == 0:  # There is nothing lower to find.
                 break
             raise ConvergenceError("the search for the rarest outcomes stalled")
-        probability *= inside.size / _PARTICLES
-        cloud = _moved(target, cloud, np.resize(inside, _PARTICLES), 1.0, limit, random)
+        probability *= inside.size / particles
+        cloud = _moved(target, cloud, np.resize(inside, particles), 1.0, limit, random)
         levels.append(Level(limit, probability, Mixture.fitted(cloud.u, random)))
     return levels

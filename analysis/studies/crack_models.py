@@ -3,14 +3,16 @@
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, StringConstraints, model_validator
+from pydantic import AfterValidator, Field, PlainValidator, StringConstraints, model_validator
 
 from analysis.errors import InputError
 from analysis.fracture.growth import CrackModel, GeometryFactor, LowerStage
 from analysis.fracture.stepping import LARGEST_EXPONENT
-from analysis.probability.distributions import Fixed
+from analysis.probability.distributions import AboveZero, Distribution, Fixed
 from analysis.studies.variables import PositiveVariable, Variable
 from analysis.validation import Input, Number, Positive
+
+_ONE_STD = np.array([-1.0, 1.0])
 
 
 class _Points(Input):
@@ -22,22 +24,50 @@ def _geometry(value: object) -> GeometryFactor:
         points = _Points.parse({"points": value if isinstance(value, list) else [(0.0, value)]}).points
     except InputError:
         raise ValueError("must be a number, or a list of [depth_mm, Y] points") from None
+    if any(not 1e-3 <= factor <= 1e3 for _, factor in points):
+        raise ValueError("every factor must lie between 0.001 and 1000")
     return GeometryFactor(tuple(depth for depth, _ in points), tuple(factor for _, factor in points))
 
 
+def _is_a_logarithm(ln_c: Distribution) -> Distribution:
+    if not -100 <= ln_c.median <= 0:
+        raise InputError("is the natural logarithm of C, and must lie between -100 and 0")
+    if np.ptp(ln_c.from_normal(_ONE_STD)) > 10:
+        raise InputError("must have a standard deviation of 5 or less")
+    return ln_c
+
+
+def _is_a_size(variable: Distribution) -> Distribution:
+    """Keep depths and stresses to where their powers can be computed. Nothing real comes near these limits."""
+    if not 1e-6 <= variable.median <= 1e6:
+        raise InputError(f"must lie between 1e-6 and 1e6 (its median is {variable.median:g})")
+    if variable.from_normal(_ONE_STD)[1] > 20 * variable.median:
+        raise InputError("scatters too widely: one standard deviation above its median is over 20 times that")
+    return variable
+
+
+def _without_negative_depths(variable: Distribution) -> Distribution:
+    positive = AboveZero(variable)
+    return positive if positive.cut_off > 1e-15 else variable
+
+
+_Size = Annotated[PositiveVariable, AfterValidator(_is_a_size)]
+_LnC = Annotated[Variable, AfterValidator(_is_a_logarithm)]
+
+
 class _LowerStage(Input):
-    ln_c: Variable
+    ln_c: _LnC
     m: Annotated[Positive, Field(le=LARGEST_EXPONENT)]
 
 
 class CrackModelInput(Input):
     tag: Annotated[str, StringConstraints(min_length=1, max_length=100)]
-    cycles_per_year: Positive
-    stress_range_mpa: PositiveVariable
+    cycles_per_year: Annotated[Positive, Field(ge=1e-3, le=1e12)]
+    stress_range_mpa: _Size
     weibull_shape: Annotated[Number, Field(ge=0.2, le=20)] | None = None
-    initial_depth_mm: PositiveVariable
-    critical_depth_mm: PositiveVariable
-    ln_c: Variable
+    initial_depth_mm: Annotated[_Size, AfterValidator(_without_negative_depths)]
+    critical_depth_mm: _Size
+    ln_c: _LnC
     m: PositiveVariable
     geometry_factor: Annotated[GeometryFactor, PlainValidator(_geometry)]
     lower_stage: _LowerStage | None = None
@@ -49,8 +79,6 @@ class CrackModelInput(Input):
         least_m, most_m = self.m.from_normal(np.array([-5.0, 5.0]))
         if least_m < 0.1 or most_m > LARGEST_EXPONENT:
             raise InputError(f"must stay between 0.1 and {LARGEST_EXPONENT:g}, to five standard deviations", "m")
-        if not -100 <= self.ln_c.median <= 0:
-            raise InputError("is the natural logarithm of C, and must lie between -100 and 0", "ln_c")
         if self.initial_depth_mm.median >= self.critical_depth_mm.median:
             raise InputError("must be less than critical_depth_mm", "initial_depth_mm")
         if self.lower_stage and self.lower_stage.m <= self.m.median:

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
 from analysis.errors import InputError
+from analysis.probability.distributions import AboveZero
 from analysis.progress import Progress
 from analysis.studies.base import Line, Plot, Report, Result, Study, Table
 from analysis.studies.crack_models import CrackModelInput
@@ -35,7 +36,7 @@ class _Event(Input):
     year: NonNegative
     event: Literal["no_find", "found", "measured", "through_wall", "weld_repair", "grind"]
     pod: Pod | None = None
-    depth_mm: Positive | None = None
+    depth_mm: Annotated[Positive, Field(le=1e6)] | None = None
     sizing_std_mm: Annotated[Number, Field(ge=0.001)] | None = None
     #: An inspection of the repaired weld, in the same year as the repair.
     after_repair: StrictBool = False
@@ -172,7 +173,9 @@ def _point_text(point: dict[str, Any]) -> str:
 
 
 def _warnings(spot: _HotSpot, result: dict[str, Any], heartbeat: Callable[[], None]) -> list[str]:
-    warnings = []
+    warnings, flaw = [], spot.initial_depth_mm
+    if isinstance(flaw, AboveZero) and flaw.cut_off > 1e-3:
+        warnings.append(f"initial_depth_mm is negative with a chance of {flaw.cut_off:.1%}; that part is left out")
     if any(p["pf"] + (e := p.get("standard_error", 0.0)) >= 1e-9 and e > 0.1 * p["pf"] for p in result["curve"]):
         warnings.append("some probabilities have a standard error above 10 %; raise `samples`")
     return warnings + [

@@ -122,9 +122,11 @@ class QuadraturePosterior:
         """Return `depths`, and with them 1 for each that stands for a failed weld and 0 for the others."""
         crack, nodes, s = self._crack, self._nodes, np.ascontiguousarray(self._rows[:, 0])
         age, failed = crack.age(year), self.life.cumulative_pf(np.array([year])).item()
-        depths, weights = kernels.depths_at(crack.flaw.table, *nodes, s, self._values, age)
+        weights = kernels.depth_weights(crack.flaw.table, *nodes, s, self._values, age)
         weights *= (1 - failed) / max(weights.sum(), 1e-300)
-        depths = np.maximum(np.append(depths, crack.flaw.critical_mm) - crack.life.ground_off_mm, 0.0)
+        depths = np.maximum(
+            np.append(crack.flaw.table.depths_mm, crack.flaw.critical_mm) - crack.life.ground_off_mm, 0.0
+        )
         return depths, np.append(weights, failed), np.append(np.zeros(weights.size), 1.0)
 
 
@@ -167,6 +169,14 @@ class _Crack:
         """Whether the observations may leave little doubt about the rate, whatever the flaw was."""
         return bool(self.life.observations) and (self.flaw.ln_spread < 0.3 or int((self._precisions > 0).sum()) > 1)
 
+    @property
+    def ln_failed_at_start(self) -> float:
+        """The log-likelihood, on the scale of the columns, that comes from flaws that were critical from the start."""
+        chance = self.flaw.critical_at_start
+        if chance == 0 or self.survived:
+            return -math.inf
+        return math.log(chance / (1 - chance)) + float(self.ln_failed.sum())
+
     def age(self, year: float) -> float:
         return float(np.interp(year, *self.clock))
 
@@ -186,6 +196,7 @@ class _Crack:
             seeds = np.union1d(seeds, likely[(seeds[0] < likely) & (likely < seeds[-1])])
         rows = _columns(self._integrand(*lattice.broad_prior()), False, seeds, self.survived, -math.inf)
         s, values = np.ascontiguousarray(rows[:, :2].T)
+        values = np.logaddexp(values, self.ln_failed_at_start)
         likelihood = kernels.onto_lattice(s, values, lattice.origin, lattice.step, lattice.size)
         return np.maximum(likelihood / max(likelihood.max(), 1e-300), 1e-200)
 
@@ -214,11 +225,9 @@ class _Crack:
                 intact += [count] * len(panels[-1])
         rows = panels[0] if len(panels) == 1 else np.concatenate(panels)
         ends = np.array(list(itertools.accumulate(map(len, panels))))
-        at_start = self.flaw.critical_at_start
-        ln_at_start = -math.inf
-        if at_start > 0 and not self.survived:
-            ln_at_start = math.log(at_start / (1 - at_start)) + float(self.ln_failed.sum())
-        return QuadraturePosterior(self, integrand, rows, np.array(intact), ends, ln_at_start, rows[:, 1].copy())
+        return QuadraturePosterior(
+            self, integrand, rows, np.array(intact), ends, self.ln_failed_at_start, rows[:, 1].copy()
+        )
 
 
 def _seeds(

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.arrays import Array, Indices
-from analysis.fracture.growth import DamageTable, depth_with, table_position
+from analysis.fracture.growth import DamageTable, table_position
 from analysis.interpolation import at_position, interpolate
 from analysis.jit import inner_kernel, kernel
 
@@ -27,6 +27,8 @@ _NODE_RANGE, _COLUMN_RANGE = 13.0, 38.0
 _TAIL_RANGE, _BODY_RANGE = 27.0, 10.0
 #: The most by which the logarithm of the integrand may bow away from a straight line between columns.
 _BOW = 0.04
+_PLANNING_W_STEP = 0.25
+_COPIES = 2
 _NARROWEST = 1e-5
 _NOTHING = -1e12
 
@@ -113,8 +115,8 @@ def _fill(f: Integrand, by_life: bool, s: float, intact: int, low: float, step: 
 @inner_kernel
 def _integrate(
     f: Integrand, by_life: bool, s: float, intact: int, low: float, high: float, work: Array
-) -> tuple[float, float, float, int]:
-    """Return the logarithm of the integral over w from `low` to `high`, and the nodes that it took.
+) -> tuple[float, float, float, int, float]:
+    """Return the logarithm of the integral over w from `low` to `high`, its nodes and its relative doubt.
 
     The trapezoidal rule closes in on a peak, and then halves its step until every other node gives the same.
     """
@@ -153,7 +155,7 @@ def _integrate(
     result = highest + math.log(total * step / math.sqrt(2 * math.pi))
     for e in range(intact, f.ages.size):
         result += f.ln_failed[e]
-    return result, low + first * step, step, last - first + 1
+    return result, low + first * step, step, last - first + 1, abs(alternating) / total
 
 
 @inner_kernel
@@ -175,12 +177,12 @@ def _w_failing_by(damages: Array, damage: float) -> float:
 
 @inner_kernel
 def _column(f: Integrand, by_life: bool, s: float, intact: int, work: Array, row: Array) -> None:
-    """Write s, the column's logarithm and its nodes into `row`.
+    """Write s, the column's logarithm, its nodes, and its doubt into `row`.
 
     At a given life, the weld is intact at exactly `intact` observations. At a given rate it is intact at
     that many at least, and the integral is split wherever the number changes.
     """
-    total, low, step, count = _NOTHING, 0.0, 0.0, 0
+    total, low, step, count, doubt = _NOTHING, 0.0, 0.0, 0, 0.0
     top = W_LAST
     if not by_life and intact > 0:
         top = _w_failing_by(f.damages, math.exp(s) * f.ages[intact - 1])
@@ -190,10 +192,11 @@ def _column(f: Integrand, by_life: bool, s: float, intact: int, work: Array, row
             bottom = _w_failing_by(f.damages, math.exp(s) * f.ages[k])
         # A piece whose flaws are all too rare to count is skipped: no likelihood is above 1.
         if top > bottom and (bottom <= 0.0 or -0.5 * bottom * bottom > total - _NODE_RANGE):
-            value, low, step, count = _integrate(f, by_life, s, k, bottom, top, work)
+            value, low, step, count, piece_doubt = _integrate(f, by_life, s, k, bottom, top, work)
+            doubt = piece_doubt if value > total else doubt
             total = value if total == _NOTHING else max(total, value) + math.log1p(math.exp(-abs(total - value)))
         top = bottom
-    row[0], row[1], row[2], row[3], row[4] = s, total, low, step, count
+    row[0], row[1], row[2], row[3], row[4], row[5] = s, total, low, step, count, doubt
 
 
 @inner_kernel
@@ -207,13 +210,13 @@ def _curvature(s: Array, values: Array, i: int) -> float:
 
 @kernel
 def columns(f: Integrand, by_life: bool, seeds: Array, intact: int, ln_horizon: float) -> Array:
-    """Return a row (s, ln value, first w, step, nodes) for each seed and for the columns needed between them.
+    """Return a row (s, ln value, first w, step, nodes, doubt) for each seed and for the columns needed between.
 
     The result is empty if the refinement did not settle.
     """
     work = np.empty((3, _MOST_STEPS + 1))
     count = seeds.size
-    rows = np.empty((count, 5))
+    rows = np.empty((count, 6))
     for i in range(count):
         _column(f, by_life, seeds[i], intact, work, rows[i])
     while count < _MOST_COLUMNS:
@@ -225,9 +228,9 @@ def columns(f: Integrand, by_life: bool, seeds: Array, intact: int, ln_horizon: 
             highest = max(highest, worth[i])
             if not math.isfinite(values[i]):
                 return rows[:0]
-        finer, added = np.empty((2 * count, 5)), 0
+        finer, added = np.empty((2 * count, 6)), 0
         for i in range(count):
-            for j in range(5):
+            for j in range(6):
                 finer[i + added, j] = rows[i, j]
             if i == count - 1 or s[i + 1] - s[i] < _NARROWEST:
                 continue
@@ -239,7 +242,9 @@ def columns(f: Integrand, by_life: bool, seeds: Array, intact: int, ln_horizon: 
             hidden = -2 * quarter * min(left, right, 0.0) if rising and falling else 0.0
             depth = highest - max(worth[i], worth[i + 1]) - hidden
             slack = max(depth - (_TAIL_RANGE if s[i] < ln_horizon else _BODY_RANGE), 0.0)
-            if depth < _COLUMN_RANGE and quarter * max(abs(left), abs(right)) > _BOW * (1 + slack * slack / 4):
+            # More columns cannot smooth out the error of a column whose own integral ran out of nodes.
+            allowed = max(_BOW * (1 + slack * slack / 4), min(rows[i, 5], rows[i + 1, 5], 0.5))
+            if depth < _COLUMN_RANGE and quarter * max(abs(left), abs(right)) > allowed:
                 added += 1
                 _column(f, by_life, (s[i] + s[i + 1]) / 2, intact, work, finer[i + added])
         if added == 0:
@@ -318,17 +323,24 @@ def onto_lattice(s: Array, values: Array, origin: float, step: float, size: int)
     return result
 
 
+@inner_kernel
+def _closer(row: Array) -> tuple[float, int]:
+    """Return a step and a number of nodes for a column, close enough for inspections that are yet to come."""
+    split = max(math.ceil(row[3] / _PLANNING_W_STEP), 1)
+    return row[3] / split, (int(row[4]) - 1) * split + 1
+
+
 @kernel
 def nodes(f: Integrand, rows: Array, intact: Indices) -> tuple[Indices, Array, Array]:
     """Return the nodes of columns over ln(life): each one's column, its D(a0) and its share of the column."""
     size = 0
     for j in range(rows.shape[0]):
-        size += int(rows[j, 4])
+        size += _closer(rows[j])[1]
     owners, damages, shares = np.empty(size, np.int64), np.empty(size), np.empty(size)
     work, k = np.empty((3, _MOST_STEPS + 1)), 0
     for j in range(rows.shape[0]):
-        count, highest, total = int(rows[j, 4]), -math.inf, 0.0
-        _fill(f, True, rows[j, 0], intact[j], rows[j, 2], rows[j, 3], count, work)
+        (step, count), highest, total = _closer(rows[j]), -math.inf, 0.0
+        _fill(f, True, rows[j, 0], intact[j], rows[j, 2], step, count, work)
         for i in range(count):
             highest = max(highest, work[0, i])
         for i in range(count):
@@ -341,10 +353,10 @@ def nodes(f: Integrand, rows: Array, intact: Indices) -> tuple[Indices, Array, A
 
 
 @kernel
-def depths_at(
+def depth_weights(
     table: DamageTable, owners: Indices, damages: Array, shares: Array, s: Array, values: Array, age: float
-) -> tuple[Array, Array]:
-    """Return depths of the cracks that are intact at an age, and their probabilities less a constant factor.
+) -> Array:
+    """Return the probability, less a constant factor, that a crack is intact at an age with each of the table's depths.
 
     Depth changes with the life far faster than the density does, so each column's nodes are spread over the
     lives between it and its neighbours, most closely where the crack is about to fail.
@@ -373,20 +385,22 @@ def depths_at(
             )
             left[j, k] = left[j + 1, parts + k] = -math.expm1(ln_age - middle)
             masses[j, k], masses[j + 1, parts + k] = mass * (1 - t), mass * t
-    depths, weights, count = np.empty(owners.size * 2 * parts), np.empty(owners.size * 2 * parts), 0
+    weights, last = np.zeros(table.depths_mm.size), table.depths_mm.size - 1.000001
     for i in range(owners.size):
-        for k in range(2 * parts):
-            # Likewise each copy of a node moves part of the way to a neighbour, evenly by the golden ratio.
-            shift = (k + owners[i] * 2 * parts) * 0.6180339887 % 1.0 - 0.5
+        j = owners[i]
+        for copy in range(_COPIES if shares[i] > 0.0 and s[min(j + 1, s.size - 1)] > ln_age else 0):
+            # Likewise copies of each node fill the way to its neighbours, staggered by the golden ratio.
+            shift = (copy + j * 0.6180339887 % 1.0) / _COPIES - 0.5
             other = min(max(i + (1 if shift > 0 else -1), 0), owners.size - 1)
-            other = other if owners[other] == owners[i] else i
-            weight = shares[i] * masses[owners[i], k]
-            if weight > 1e-16:
-                weights[count] = weight * (shares[other] / shares[i]) ** abs(shift)
-                damage = damages[i] * (damages[other] / damages[i]) ** abs(shift)
-                depths[count] = depth_with(table, damage * left[owners[i], k])
-                count += 1
-    return depths[:count], weights[:count]
+            other = other if owners[other] == j else i
+            share = shares[i] * (shares[other] / shares[i]) ** abs(shift)
+            damage = damages[i] * (damages[other] / damages[i]) ** abs(shift)
+            for k in range(2 * parts):
+                position = min(table_position(damage * left[j, k], table.offset, table.origin, table.scale), last)
+                cell = int(position)
+                weights[cell] += share * masses[j, k] * (cell + 1 - position)
+                weights[cell + 1] += share * masses[j, k] * (position - cell)
+    return weights
 
 
 @kernel

@@ -28,8 +28,13 @@ from analysis.updating.shared_stress import GRID, STEP
 #: The tail of short lives is followed down to this probability.
 LEAST_RESOLVED = 1e-11
 
+_LEAST_SURVIVAL = 1e-4
 _CHUNK = 10_000
 _BATCHES = 20
+_MOST_ROUNDS = 8
+_TOO_FEW = "too few samples agree with the evidence to give a result; check the history, or raise `samples`"
+#: The cloud's estimate of a level is rough, but should be within this factor of the sample's.
+_AGREEMENT = 8.0
 _LEAST_EFFECTIVE_SAMPLES = 100
 #: No variable is taken further from its median than this many standard deviations, so that none overflows.
 _FURTHEST = 30.0
@@ -46,11 +51,30 @@ class _Outcomes(NamedTuple):
 
 
 class _Sample(NamedTuple):
-    #: The standard normal value of the stress.
-    stress_u: Array
+    #: The standard normal values, of which the stress's is the first.
+    u: Array
     ln_weights: Array
     failure_years: Array
     depths_mm: Array
+
+    @property
+    def is_enough(self) -> bool:
+        return proposals.effective_samples(self.ln_weights) >= _LEAST_EFFECTIVE_SAMPLES
+
+    def missed_limit(self, levels: list[Level]) -> float | None:
+        """Return the limit of the first level in which the sample found what the cloud had missed, if there is one.
+
+        Neither can tell from its own scatter that it has missed a region, so each checks the other. The limit is
+        infinite if the cloud has missed part of the posterior itself.
+        """
+        ratios = [self.pf(level.limit) / level.probability for level in levels]
+        if not self.is_enough or min(ratios, default=1.0) < 1 / _AGREEMENT**2:
+            return math.inf
+        return next((level.limit for level, ratio in zip(levels, ratios, strict=True) if ratio > _AGREEMENT), None)
+
+    def pf(self, year: float) -> float:
+        weights = np.exp(self.ln_weights - self.ln_weights.max())
+        return float(weights[self.failure_years <= year].sum() / weights.sum())
 
 
 @dataclass(frozen=True)
@@ -132,6 +156,7 @@ class SamplingUpdater:
         columns = _Columns(np.zeros((1, 2 + 5 * len(self._lives))))
         self._simulate(columns)
         self._dimensions = columns.used
+        self._particles = max(min(samples // 100, 20_000), 100 * self._dimensions, 500)
 
     def _simulate(self, columns: _Columns, depth_year: float | None = None) -> _Outcomes:
         model = self._model
@@ -193,27 +218,43 @@ class SamplingUpdater:
         for done in range(0, self._samples, _CHUNK):
             u = mixture.draw(random, min(_CHUNK, self._samples - done))
             ln_likelihoods, years, depths = self._outcomes(u, ln_ratio, depth_year)
-            parts.append(
-                (u[:, 0].copy(), proposals.ln_prior(u) + ln_likelihoods - mixture.ln_density(u), years, depths)
-            )
+            parts.append((u, proposals.ln_prior(u) + ln_likelihoods - mixture.ln_density(u), years, depths))
         sample = _Sample(*(np.concatenate(part) for part in zip(*parts, strict=True)))
         if sample.ln_weights.max() < IMPOSSIBLE / 2:
             raise ConvergenceError("the model cannot produce this history; check the model and the records")
-        if not proposals.effective_samples(sample.ln_weights) >= _LEAST_EFFECTIVE_SAMPLES:
-            raise ConvergenceError("too few samples agree with the evidence; check the history, or raise `samples`")
         return sample
 
     def _by_life(
-        self, least_probability: float, ln_ratio: Array | None = None, depth_year: float | None = None
-    ) -> tuple[_Sample, list[Level]]:
-        def target(u: Array) -> tuple[Array, Array]:
+        self, horizon_year: float, least_probability: float, ln_ratio: Array | None = None, depths: bool = False
+    ) -> _Sample:
+        """Return a sample that covers early failure and, if it is rare, survival to the horizon."""
+
+        def early(u: Array) -> tuple[Array, Array]:
             return self._outcomes(u, ln_ratio)[:2]
 
+        def late(u: Array) -> tuple[Array, Array]:
+            ln_likelihoods, years = early(u)
+            return ln_likelihoods, -years
+
         random, life = np.random.default_rng(self._seed), self._lives[-1]
-        known_until = max([life.start_year, *(observation.year for observation, _ in life.observations)])
-        cloud = proposals.posterior_cloud(target, self._dimensions, random)
-        levels = proposals.tail_levels(target, cloud, known_until + _CURVE_STEP, least_probability, random)
-        return self._draw(cloud, levels, random, ln_ratio, depth_year), levels
+        soonest = max([life.start_year, *(observation.year for observation, _ in life.observations)]) + _CURVE_STEP
+        cloud = proposals.posterior_cloud(early, self._dimensions, self._particles, random)
+        levels = trusted = proposals.tail_levels(early, cloud, soonest, least_probability, random)
+        if np.quantile(cloud.scores, 0.9) < horizon_year:
+            longest = cloud._replace(scores=-cloud.scores)
+            levels = levels + proposals.tail_levels(late, longest, -horizon_year, _LEAST_SURVIVAL, random)
+        for _ in range(_MOST_ROUNDS):
+            sample = self._draw(cloud, levels, random, ln_ratio, horizon_year if depths else None)
+            if (limit := sample.missed_limit(trusted)) is None:
+                return sample
+            inside, pf = sample.failure_years <= limit, sample.pf(limit)
+            found = (sample.u[inside], sample.ln_weights[inside], self._particles, limit)
+            restart = proposals.resampled_cloud(early, *found, random)
+            further = proposals.tail_levels(early, restart, soonest, least_probability / pf, random)
+            trusted = [level._replace(probability=pf * level.probability) for level in further]
+            levels = [*levels, Level(limit, pf, Mixture.fitted(restart.u, random)), *trusted]
+            cloud = restart if pf > 0.5 else cloud
+        raise ConvergenceError(_TOO_FEW)
 
     @functools.cached_property
     def stress_likelihood_batches(self) -> Array | None:
@@ -226,13 +267,15 @@ class SamplingUpdater:
 
         # Other hot spots may put the stress where this one's evidence would not, so both tails are covered.
         random = np.random.default_rng([*self._seed.generate_state(4), 1])
-        cloud = proposals.posterior_cloud(towards(1), self._dimensions, random)
+        cloud = proposals.posterior_cloud(towards(1), self._dimensions, self._particles, random)
         levels = proposals.tail_levels(towards(1), cloud, -GRID[-1], 1e-9, random)
         levels += proposals.tail_levels(towards(-1), cloud._replace(scores=-cloud.scores), GRID[0], 1e-5, random)
         sample = self._draw(cloud, levels, random)
+        if not sample.is_enough:
+            raise ConvergenceError(_TOO_FEW)
 
-        inside = np.flatnonzero(np.abs(sample.stress_u) < GRID[-1] - 1e-9)
-        u = sample.stress_u[inside]
+        inside = np.flatnonzero(np.abs(sample.u[:, 0]) < GRID[-1] - 1e-9)
+        u = sample.u[inside, 0]
         weights = proposals.normalised(sample.ln_weights[inside] + u**2 / 2)
         shares, cells = np.modf((u - GRID[0]) / STEP)
         bins, size = cells.astype(np.int64) + inside % _BATCHES * GRID.size, _BATCHES * GRID.size
@@ -246,7 +289,7 @@ class SamplingUpdater:
 
     def forecast(self, year: float) -> tuple[Array, Array, Array]:
         """Return the present crack's depths in a year after its last event, their probabilities, and which failed."""
-        sample, _ = self._by_life(1e-4, depth_year=year)
+        sample = self._by_life(year, 1e-4, depths=True)
         return sample.depths_mm, proposals.normalised(sample.ln_weights), (sample.failure_years <= year).astype(float)
 
     def posterior(self, horizon_year: float, ln_stress_ratio: Array | None = None) -> SampledPosterior:
@@ -254,15 +297,10 @@ class SamplingUpdater:
         if life.failed:
             year = life.observations[-1][0].year
             return SampledPosterior(LifeCurve.failed_by(year), np.array([year]), np.ones(1), np.zeros(1))
-        sample, levels = self._by_life(LEAST_RESOLVED, ln_stress_ratio)
+        sample = self._by_life(horizon_year, LEAST_RESOLVED, ln_stress_ratio)
         order = np.argsort(sample.failure_years)
         years, weights = sample.failure_years[order], proposals.normalised(sample.ln_weights)[order]
-        cumulative = _sums_before(weights)
-        # A sample that misses part of the tail cannot tell from its own scatter. The cloud is a second opinion.
-        for level in levels:
-            if cumulative[np.searchsorted(years, level.limit, side="right")] < level.probability / 30:
-                raise ConvergenceError("two estimates of the chance of early failure disagree; raise `samples`")
         grid = np.arange(math.ceil(horizon_year / _CURVE_STEP) + 2, dtype=float) * _CURVE_STEP
         count = np.searchsorted(years, grid, side="right")
-        curve = LifeCurve(grid, cumulative[count], _sums_from(weights)[count], np.zeros(grid.size - 1))
-        return SampledPosterior(curve, years, weights, sample.stress_u[order])
+        curve = LifeCurve(grid, _sums_before(weights)[count], _sums_from(weights)[count], np.zeros(grid.size - 1))
+        return SampledPosterior(curve, years, weights, sample.u[order, 0])
