@@ -1,9 +1,16 @@
 """When a weld is next due, and the visits that keep it within its target to the end of service."""
 
+import math
 from typing import NamedTuple
 
 from analysis.planning.outcome import Action, Cause
+from analysis.planning.records import Method
 from analysis.planning.weld import Outlook, Weld
+
+#: An inspection this shortly before one that an adopted policy plans takes its place.
+_COUNTS_AS_DONE_YEARS = 0.5
+#: A visit counts as made a moment later, so that work planned for that very day is then done.
+_MOMENT, _DAY = 1e-6, 1 / 365
 
 
 class Due(NamedTuple):
@@ -17,6 +24,8 @@ class Stop(NamedTuple):
     year: float
     action: Action
     outlook: Outlook
+    #: Where an adopted policy names one, in place of the weld's planned method.
+    method: Method | None = None
 
 
 class Plan(NamedTuple):
@@ -30,10 +39,8 @@ def plan_for(weld: Weld, outlook: Outlook) -> Plan:
     """Plan a weld that has not failed."""
     crossing = outlook.first_above(weld.target, _search_from(weld, outlook), weld.end)
     due = _due(weld, crossing)
-    if due is None:
-        return Plan(None, None, [])
     if weld.history.find:
-        return Plan(due, crossing, _monitoring(weld, outlook, due, crossing))
+        return Plan(due, crossing, _with_planned_repair(weld, outlook, _monitoring(weld, outlook, due, crossing)))
     return Plan(due, crossing, _clean_inspections(weld, outlook, due))
 
 
@@ -78,21 +85,63 @@ def _due(weld: Weld, crossing: float | None) -> Due | None:
     return min((limit for limit in limits if limit.year <= weld.end), key=lambda limit: limit.year, default=None)
 
 
-def _monitoring(weld: Weld, outlook: Outlook, due: Due, crossing: float | None) -> list[Stop]:
+def _monitoring(weld: Weld, outlook: Outlook, due: Due | None, crossing: float | None) -> list[Stop]:
     """A known crack is not assumed away: it is watched, without credit, until it has to be repaired."""
-    policy, find = weld.terms.policy, weld.history.find
+    if due is None:
+        return []
     year = max(due.year, weld.now)
     if due.cause is Cause.UNCONFIRMED_GRINDING or (weld.history.unconfirmed_grinding and due.cause is Cause.TARGET):
         return [Stop(year, Action.INSPECT, outlook)]
-    if policy and policy.repair_above_mm and find and not 0 < (find.depth_mm or 0) <= policy.repair_above_mm:
+    if _repair_rule_applies(weld):
         return [Stop(weld.now, Action.REPAIR, outlook)]
-    stops = []
-    while year <= weld.end and (crossing is None or year < crossing):
-        stops.append(Stop(year, Action.INSPECT, outlook))
-        year += _monitoring_years(weld)
+    stops, seen = [], _last_seen(weld)
+    while True:
+        stop, planned = Stop(year, Action.INSPECT, outlook), _planned_work(weld, outlook, seen)
+        if planned and planned.method and planned.method.proves_survival and planned.year <= year + _DAY:
+            stop = planned._replace(year=max(min(planned.year, year), weld.now))
+        if stop.year > weld.end or (crossing is not None and stop.year >= crossing):
+            break
+        stops.append(stop)
+        seen, year = stop.year + _MOMENT, stop.year + _monitoring_years(weld)
     if crossing is not None:
         stops.append(Stop(max(crossing, weld.now), Action.REPAIR, outlook))
     return stops
+
+
+def _repair_rule_applies(weld: Weld) -> bool:
+    policy, find = weld.terms.policy, weld.history.find
+    if policy is None or find is None:
+        return False
+    # A weld's own rule is for new finds: its planned work already allows for the cracks that were known.
+    own = policy.welds.get(weld.spot.tag) if policy.as_of and find.date > policy.as_of else None
+    limit_mm = own.repair_above_mm if own else policy.repair_above_mm
+    return limit_mm is not None and not 0 < (find.depth_mm or 0) <= limit_mm
+
+
+def _planned_work(weld: Weld, outlook: Outlook, last_seen: float) -> Stop | None:
+    """Return the next piece of an adopted policy's dated work at this weld."""
+    policy, history = weld.terms.policy, weld.history
+    if not policy or not policy.as_of or weld.spot.tag not in policy.welds or history.crack_start > policy.as_of:
+        return None
+    done_until = last_seen + (_COUNTS_AS_DONE_YEARS if last_seen > history.year(policy.as_of) else 0.0)
+    stops = (
+        Stop(history.year(work.date), Action.REPAIR if work.repair else Action.INSPECT, outlook, work.method)
+        for work in policy.welds[weld.spot.tag].work
+    )
+    left = (
+        stop for stop in stops if stop.year <= weld.end and (stop.action is Action.REPAIR or stop.year > done_until)
+    )
+    return min(left, key=lambda stop: stop.year, default=None)
+
+
+def _with_planned_repair(weld: Weld, outlook: Outlook, stops: list[Stop]) -> list[Stop]:
+    """End the watch on a known crack at the repair that an adopted policy plans, if that comes first."""
+    repair = _planned_work(weld, outlook, weld.end)
+    if repair is None or weld.history.unconfirmed_grinding:
+        return stops
+    year = max(repair.year, weld.now)
+    earlier = [stop for stop in stops if stop.year < year]
+    return earlier if earlier and earlier[-1].action is Action.REPAIR else [*earlier, repair._replace(year=year)]
 
 
 def _by_policy(weld: Weld, outlook: Outlook, last_seen: float, latest: float) -> float:
@@ -105,18 +154,31 @@ def _by_policy(weld: Weld, outlook: Outlook, last_seen: float, latest: float) ->
     return min(latest, max(wanted, last_seen + weld.terms.basis.intervals.shortest_years))
 
 
-def _clean_inspections(weld: Weld, outlook: Outlook, due: Due) -> list[Stop]:
-    intervals, detection = weld.terms.basis.intervals, weld.detection(weld.planned_method)
+def _next_stop(weld: Weld, outlook: Outlook, last_seen: float, latest: float, planned: Stop | None) -> Stop | None:
+    """Return the visit that the weld needs by `latest`, or the planned work if that comes first or can stand in."""
+    year = _by_policy(weld, outlook, last_seen, latest) if latest <= weld.end else math.inf
+    if planned and planned.year <= max(year, weld.now) + _COUNTS_AS_DONE_YEARS:
+        return planned._replace(year=max(min(year, planned.year), weld.now))
+    return Stop(max(year, weld.now), Action.INSPECT, outlook) if year < math.inf else None
+
+
+def _clean_inspections(weld: Weld, outlook: Outlook, due: Due | None) -> list[Stop]:
+    intervals, year = weld.terms.basis.intervals, _last_seen(weld)
     stops: list[Stop] = []
-    year = max(_by_policy(weld, outlook, _last_seen(weld), due.year), weld.now)
-    while True:
-        after = outlook.after_clean(year, detection)
-        crossing = after.first_above(weld.target, year, weld.end)
-        if crossing is not None and crossing - year < intervals.shortest_years:
+    stop = _next_stop(weld, outlook, year, due.year if due else math.inf, _planned_work(weld, outlook, year))
+    while stop and stop.action is Action.INSPECT:
+        year = stop.year
+        # The weld's planned method stands in for a policy's if that one would not hold the target.
+        for method in dict.fromkeys((stop.method, None)):
+            after = outlook.after_clean(year, weld.detection(method or weld.planned_method))
+            crossing = after.first_above(weld.target, year, weld.end)
+            if crossing is None or crossing - year >= intervals.shortest_years:
+                break
+        else:
             latest = outlook.first_above(weld.target, year, weld.end)
-            return [*stops, Stop(year if latest is None else min(latest, crossing), Action.REPAIR, outlook)]
-        stops.append(Stop(year, Action.INSPECT, after))
-        latest = min(year + intervals.longest_years, weld.end + 1 if crossing is None else crossing)
-        if latest > weld.end:
-            return stops
-        year, outlook = _by_policy(weld, after, year, latest), after
+            return [*stops, Stop(year if latest is None else min(latest, crossing or latest), Action.REPAIR, outlook)]
+        stops.append(Stop(year, Action.INSPECT, after, method))
+        longest = year + intervals.longest_years if due else math.inf
+        latest = min(longest, math.inf if crossing is None else crossing)
+        stop, outlook = _next_stop(weld, after, year, latest, _planned_work(weld, after, year + _MOMENT)), after
+    return [*stops, stop] if stop else stops

@@ -7,10 +7,12 @@ from analysis.errors import ConvergenceError, InputError
 from analysis.progress import Progress, unwatched
 from analysis.studies.base import Report, Result, Study
 from analysis.studies.fatigue import FatigueStudy
+from analysis.studies.platform_policy import PlatformPolicyStudy
+from analysis.studies.policy import PolicyStudy
 
 __all__ = ["ConvergenceError", "InputError", "run_study"]
 
-KINDS: dict[str, type[Study]] = {"fatigue": FatigueStudy}
+KINDS: dict[str, type[Study]] = {"fatigue": FatigueStudy, "policy": PolicyStudy, "platform_policy": PlatformPolicyStudy}
 
 
 def parse_study(data: object) -> Study:

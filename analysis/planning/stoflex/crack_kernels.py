@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.fracture.stepping import Cracks, _grow
-from analysis.jit import kernel
+from analysis.jit import inner_kernel, kernel
 from analysis.planning.stoflex.layout import (
     GRIND,
     KEY_SHIFT,
@@ -25,19 +25,19 @@ _STRESS, _LN_C, _FLAW, _M, _WALL, _LOWER, _THRESHOLD, _DIVISOR, _SECOND_DIVISOR,
 _KEY_MASK, _KEY_UNIT = (1 << KEY_SHIFT) - 1, 2.0**-KEY_SHIFT
 
 
-@kernel
+@inner_kernel
 def _at(tables: Array, first: int, points: int, position: float) -> float:
     position = min(max(position, 0.0), points - 1.000001)
     i = int(position)
     return float(tables[first + i] + (position - i) * (tables[first + i + 1] - tables[first + i]))
 
 
-@kernel
+@inner_kernel
 def _variable(tables: Array, first: int, u: float) -> float:
     return _at(tables, first, U_POINTS, (u + U_RANGE) * ((U_POINTS - 1) / (2 * U_RANGE)))
 
 
-@kernel
+@inner_kernel
 def at_key(tables: Array, origin: int, key: float) -> float:
     """Look up a table against damage. `origin` is the table's offset less the joint's `key_base`."""
     bits = np.float64(key).view(np.int64)
@@ -45,7 +45,7 @@ def at_key(tables: Array, origin: int, key: float) -> float:
     return float(tables[i] + (bits & _KEY_MASK) * _KEY_UNIT * (tables[i + np.uint64(1)] - tables[i]))
 
 
-@kernel
+@inner_kernel
 def _key_of(joint: Record, tables: Array, ln_depth: float) -> float:
     position = (ln_depth - joint["ln_smallest"]) / joint["ln_depth_step"]
     if position >= joint["damage_points"] - 1.000001:
@@ -53,7 +53,7 @@ def _key_of(joint: Record, tables: Array, ln_depth: float) -> float:
     return float(joint["key_offset"] + _at(tables, joint["damages"], joint["damage_points"], position))
 
 
-@kernel
+@inner_kernel
 def chosen(tables: Array, first: int, count: int, p: float) -> int:
     """Return the first index at which a table of running sums reaches p."""
     low = 0
@@ -64,13 +64,13 @@ def chosen(tables: Array, first: int, count: int, p: float) -> int:
     return low
 
 
-@kernel
+@inner_kernel
 def draw_stress(crack: Record, joint: Record, tables: Array, stream: Stream, shared: float, own_std: float) -> None:
     crack["stress_u"] = shared + own_std * normal(stream, _STRESS)
     crack["ln_stress"] = _variable(tables, joint["ln_stresses"], crack["stress_u"])
 
 
-@kernel
+@inner_kernel
 def draw_material(crack: Record, joint: Record, tables: Array, stream: Stream) -> None:
     u = normal(stream, _LN_C)
     crack["m"], crack["lost"] = joint["m"], 0.0
@@ -83,13 +83,13 @@ def draw_material(crack: Record, joint: Record, tables: Array, stream: Stream) -
     crack["ln_c"] = _variable(tables, joint["ln_cs"], u)
 
 
-@kernel
+@inner_kernel
 def draw_wall(crack: Record, joint: Record, tables: Array, stream: Stream) -> None:
     crack["flaw_factor"] = 1.0
     crack["wall"] = joint["wall"] if joint["separates"] else _variable(tables, joint["walls"], normal(stream, _WALL))
 
 
-@kernel
+@inner_kernel
 def draw_flaw(crack: Record, joint: Record, tables: Array, stream: Stream, year: float) -> None:
     """Start a crack in the wall that is left. Unless the model separates, `step_through` must follow."""
     ln_depth = _variable(tables, joint["ln_flaws"], normal(stream, _FLAW))
@@ -98,10 +98,10 @@ def draw_flaw(crack: Record, joint: Record, tables: Array, stream: Stream, year:
     ln_stress, crack["failed_key"] = crack["ln_stress"], joint["key_offset"]
     if crack["lost"] > 0.0 or not joint["separates"]:
         left = max(crack["wall"] - crack["lost"], 1e-9)
-        ln_stress += math.log(crack["wall"] / left)
+        ln_stress += joint["thinning_exponent"] * math.log(crack["wall"] / left)
         crack["failed_key"] = _key_of(joint, tables, math.log(left))
     crack["born"], crack["cell"], crack["ground_off"], crack["ln_depth"] = year, -1, 0.0, ln_depth
-    crack["key"] = _key_of(joint, tables, ln_depth)
+    crack["key"], crack["ln_local_stress"] = _key_of(joint, tables, ln_depth), ln_stress
     crack["rate"] = math.exp(crack["ln_c"] + crack["m"] * ln_stress + joint["ln_load"])
     crack["fails"] = year + max(crack["key"] - crack["failed_key"], 0.0) / max(crack["rate"], 1e-300)
 
@@ -111,7 +111,7 @@ def step_through(crack: Record, joint: Record, tables: Array, dates: Array, keys
     """Grow a crack whose law does not separate: set when it fails, and write its key on every date."""
     values, ages = np.empty(7), np.empty(dates.size)
     left = max(crack["wall"] - crack["lost"], 1e-9)
-    values[0], values[1] = math.exp(crack["ln_stress"]) * crack["wall"] / left, math.exp(crack["ln_depth"])
+    values[0], values[1] = math.exp(crack["ln_local_stress"]), math.exp(crack["ln_depth"])
     values[2], values[3], values[4] = left, crack["ln_c"], crack["m"]
     values[5], values[6] = crack["lower_ln_c"], crack["threshold"]
     for i in range(dates.size):
@@ -127,7 +127,7 @@ def step_through(crack: Record, joint: Record, tables: Array, dates: Array, keys
         keys[i] = _key_of(joint, tables, math.log(depths[i, 0]))
 
 
-@kernel
+@inner_kernel
 def draw_present(crack: Record, joint: Record, tables: Array, stream: Stream, level: int) -> None:
     """Draw today's crack from the posterior. Its stress and material are left until a repair needs them."""
     strata = STRATA.size - 1
@@ -150,7 +150,7 @@ def draw_present(crack: Record, joint: Record, tables: Array, stream: Stream, le
         crack["rate"] = (crack["key"] - crack["failed_key"]) / crack["fails"]
 
 
-@kernel
+@inner_kernel
 def renew(
     crack: Record, joint: Record, repair: Record, tables: Array, stream: Stream, shared: float, own_std: float
 ) -> None:

@@ -9,14 +9,15 @@ Times are in years from today.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from analysis.arrays import Array, Indices
-from analysis.jit import kernel
+from analysis.jit import inner_kernel, kernel
 from analysis.planning.stoflex import crack_kernels as cracks
 from analysis.planning.stoflex import layout
 from analysis.planning.stoflex.layout import Record, Records
 from analysis.planning.stoflex.streams import Stream, branch, normal, uniform
+
+#: A run of inspections is halved until its bound promises no more than this many to look at.
+_MOST_CANDIDATES = 2.0
 
 
 class Sums(NamedTuple):
@@ -36,7 +37,7 @@ class Scratch(NamedTuple):
 
     totals: Array
     counts: Array
-    #: The discount factor of each date with work, and 0 on the others.
+    #: Its running sum is the number of joints with work on each date.
     busy: Array
     #: Each failure's time, the time of its repair, and the joint.
     outages: Array
@@ -45,15 +46,41 @@ class Scratch(NamedTuple):
     cracks: Records
 
 
-@kernel
+@inner_kernel
 def _note_failure(system: Record, joint: Record, crack: Record, until: float, totals: Array, counts: Array) -> None:
     counts[joint["group"], layout.FAILED_YEARS] += until - max(crack["fails"], 0.0)
     if crack["fails"] >= 0.0:
         discount = math.exp(system["ln_discount"] * crack["fails"])
         counts[joint["group"], layout.FAILURES] += 1
+        totals[layout.ALL_FAILURES] += 1
         totals[layout.WELD_FAILURE] += discount * joint["failure_cost"]
         totals[layout.DOWNTIME] += discount * joint["failure_days"]
         totals[layout.DAYS] += joint["failure_days"]
+
+
+@inner_kernel
+def _key(joint: Record, crack: Record, state: Record, keys: Array) -> float:
+    key = crack["key"] - crack["rate"] * (state["year"] - crack["born"]) if joint["separates"] else keys[state["date"]]
+    return float(max(key, crack["failed_key"]))
+
+
+@inner_kernel
+def _hazard(
+    system: Record, joint: Record, crack: Record, method: Record, state: Record, tables: Array, keys: Array
+) -> float:
+    """Return −ln(1 − PoD) for the crack on a state's date."""
+    if state["year"] >= crack["fails"] and not system["failed_like_critical"]:
+        return float(method["failed_hazard"])
+    key = _key(joint, crack, state, keys)
+    if key <= method["sure_key"]:
+        return layout.CERTAIN
+    return cracks.at_key(tables, method["hazards"] - joint["key_base"], key)
+
+
+@inner_kernel
+def _waived(joint: Record, crack: Record, depth: float) -> bool:
+    critical = crack["wall"] - crack["lost"] - crack["ground_off"]
+    return bool(depth - crack["ground_off"] < max(joint["above_mm"], joint["above_critical_share"] * critical))
 
 
 @kernel
@@ -72,7 +99,9 @@ def _follow(
 ) -> int:
     """Follow every joint through the work before `end`, and return the number of outages.
 
-    This is one long function because its inner loop is where all the time goes.
+    An inspection finds the crack if an exponential variable falls below its hazard −ln(1 − PoD). Cracks only
+    grow, so the last hazard of a run of inspections bounds the others, and one variable skips straight to the
+    first inspection that falls below the bound. Only that one needs its own hazard.
     """
     totals, counts, busy, outages, keys, trace = scratch
     crack, outage_count, traced, last = trace[0], 0, 1, min(end, system["span"])
@@ -85,7 +114,7 @@ def _follow(
 
     for j in range(joints.size):
         joint, lives = joints[j], branch(history, j)
-        stream, index, separates, key_base = branch(lives, 0), joint["start"], joint["separates"], joint["key_base"]
+        stream, index = branch(lives, 0), joint["start"]
         first_method, year, repair_count = joint["present_methods"], 0.0, 0
         looks, spent, days, discounted_days = 0, 0.0, 0.0, 0.0
         if joint["slices"]:
@@ -97,55 +126,51 @@ def _follow(
             cracks.draw_flaw(crack, joint, tables, stream, 0.0)
 
         while True:  # One turn for each crack.
-            if not separates:
+            if not joint["separates"]:
                 cracks.step_through(crack, joint, tables, dates, keys)
             if j == system["traced"]:
                 trace[traced] = crack
                 traced += 1
-            born, fails, first_key, rate, failed_key = (
-                crack["born"],
-                crack["fails"],
-                crack["key"],
-                crack["rate"],
-                crack["failed_key"],
-            )
-            # The crack is found once the hazards −ln(1 − PoD) of its inspections add up to an exponential variable.
-            draws, repair, depth, date, discount = cracks.DETECTION, -1, 0.0, 0, 0.0
-            unseen = -math.log(uniform(stream, draws)) if index >= 0 else 0.0
-            while index >= 0:
-                state = states[np.uint64(index)]
-                year, date, discount = state["year"], state["date"], state["discount"]
-                if year >= end:
-                    break
-                busy[np.uint64(date)] = discount
-                key = max(first_key - rate * (year - born) if separates else keys[date], failed_key)
-                found = False
-                if state["method"] >= 0:
-                    method = methods[np.uint64(first_method + state["method"])]
-                    looks += 1
-                    spent += discount * method["cost"]
-                    days += method["days"]
-                    discounted_days += discount * method["days"]
-                    if year >= fails and not system["failed_like_critical"]:
-                        unseen -= method["failed_hazard"]
+            fails, repair, depth, date, discount, draws = crack["fails"], -1, 0.0, 0, 0.0, cracks.DETECTION
+            unseen, reach = -math.log(uniform(stream, draws)) if index >= 0 else 0.0, states.size
+            while index >= 0 and states[index]["year"] < end:
+                first, count, found = states[index], 1, False
+                method = methods[first_method + max(first["method"], 0)]
+                if first["method"] >= 0:
+                    count = min(first["run"], reach)
+                    bound = _hazard(system, joint, crack, method, states[index + count - 1], tables, keys)
+                    while count > 1 and bound * count > _MOST_CANDIDATES:
+                        count //= 2
+                        bound = _hazard(system, joint, crack, method, states[index + count - 1], tables, keys)
+                    reach = 2 * count
+                    if unseen >= bound * count:
+                        unseen -= bound * count
                     else:
-                        unseen -= cracks.at_key(tables, method["hazards"] - key_base, key)
-                    found = unseen < 0.0 or key <= method["sure_key"]
-                if not found and state["repair"] < 0:
-                    index = state["following"]
-                    continue
-
-                draws += 1
-                unseen = -math.log(uniform(stream, draws))
-                depth = cracks.at_key(tables, joint["depths"] - key_base, key)
-                repair = state["repair_if_found"] if found else state["repair"]
-                if found and year < fails:
-                    critical = crack["wall"] - crack["lost"] - crack["ground_off"]
-                    if depth - crack["ground_off"] < max(joint["above_mm"], joint["above_critical_share"] * critical):
-                        repair = -1
-                if repair >= 0:
+                        count = min(int(unseen / bound) + 1, count)
+                        hazard = _hazard(system, joint, crack, method, states[index + count - 1], tables, keys)
+                        found, draws = unseen - (count - 1) * bound < hazard, draws + 1
+                        unseen = -math.log(uniform(stream, draws))
+                cut_short = states[index + count - 1]["year"] >= end
+                while states[index + count - 1]["year"] >= end:
+                    count -= 1
+                state = states[index + count - 1]
+                year, date, discount = state["year"], state["date"], state["discount"]
+                busy[first["date"]] += 1
+                busy[date + 1] -= 1
+                if first["method"] >= 0:
+                    discounts = first["discount"] + (state["discount_sum"] - first["discount_sum"])
+                    looks += count
+                    spent += discounts * method["cost"]
+                    days += count * method["days"]
+                    discounted_days += discounts * method["days"]
+                if cut_short:
                     break
-                index = state["following_if_found"]
+                repair = state["repair_if_found"] if found else state["repair"]
+                if repair >= 0:
+                    depth = cracks.at_key(tables, joint["depths"] - joint["key_base"], _key(joint, crack, state, keys))
+                    if not (found and year < fails and _waived(joint, crack, depth)):
+                        break
+                index, repair = state["following_if_found"] if found else state["following"], -1
 
             until = year if repair >= 0 else last
             if fails <= until:
@@ -173,6 +198,8 @@ def _follow(
 
         counts[joint["group"], layout.INSPECTIONS] += looks
         counts[joint["group"], layout.REPAIRS] += repair_count
+        totals[layout.ALL_INSPECTIONS] += looks
+        totals[layout.ALL_REPAIRS] += repair_count
         totals[layout.INSPECTION] += spent
         totals[layout.DOWNTIME] += discounted_days
         totals[layout.DAYS] += days
@@ -181,7 +208,7 @@ def _follow(
     return outage_count
 
 
-@kernel
+@inner_kernel
 def _system_failure(outages: Array, count: int, fatal: int) -> float:
     """Return the first time at which `fatal` welds are failed together."""
     first = math.inf
@@ -195,11 +222,14 @@ def _system_failure(outages: Array, count: int, fatal: int) -> float:
     return first
 
 
-@kernel
-def _close(system: Record, totals: Array, busy: Array, failed_at: float) -> None:
+@inner_kernel
+def _close(system: Record, totals: Array, busy: Array, dates: Array, failed_at: float) -> None:
     """Add what the history as a whole pays, and turn the discounted days of downtime into money."""
-    for discount in busy:
-        if discount > 0.0:
+    working = 0.0
+    for date in range(dates.size):
+        working += busy[date]
+        if working > 0.0:
+            discount = math.exp(system["ln_discount"] * dates[date])
             totals[layout.CAMPAIGNS] += 1
             totals[layout.CAMPAIGN] += discount * system["campaign_cost"]
             totals[layout.DOWNTIME] += discount * system["campaign_days"]
@@ -249,7 +279,7 @@ def run_histories(
         if end < 0.0:  # The structure stands today, so this draw from the posterior is ruled out.
             continue
 
-        _close(system, totals, busy, end)
+        _close(system, totals, busy, dates, end)
         histories[0] += 1
         for kind in range(layout.TOTALS):
             total_sums[0, kind] += totals[kind]

@@ -1,7 +1,7 @@
 """The records that the kernels read and write.
 
-Every look-up table lies in one flat array, and a record holds its offset. A kernel then handles a few arrays
-instead of dozens, whose reference counts would cost more than the arithmetic.
+Every look-up table lies in one flat array, and a record holds its offset, so that joints can have tables of
+different sizes.
 """
 
 import numpy as np
@@ -22,6 +22,8 @@ Z_RANGE, Z_POINTS = 4.0, 17
 STRATA = np.array([0.0, 0.006, 0.05, 0.2, 0.5, 0.8, 0.95, 0.994, 1.0])
 #: Tables against damage are indexed by the leading bits of the number: a logarithm that costs one shift.
 KEY_SHIFT = 46
+#: Stands for the hazard −ln(1 − PoD) of certain detection.
+CERTAIN = 700.0
 
 SYSTEM = _record(
     "span ln_discount own_std campaign_cost campaign_days failure_cost failure_days day_cost",
@@ -29,7 +31,7 @@ SYSTEM = _record(
 )
 JOINT = _record(
     "m ln_load ln_cycles shape lower_m ln_c_m_correlation wall key_offset ln_smallest ln_depth_step "
-    "failure_cost failure_days above_mm above_critical_share lost ground_off speed",
+    "failure_cost failure_days above_mm above_critical_share lost ground_off speed thinning_exponent",
     "group start renewed methods present_methods repairs deep_repair separates key_base ln_stresses ln_flaws ln_cs "
     "exponents walls lower_ln_cs thresholds damages damage_points depths geometry geometry_points moments "
     "moment_rows moment_columns slices slice_ends slice_damages cell_sums cell_means cell_stds",
@@ -37,16 +39,18 @@ JOINT = _record(
 METHOD = _record("cost days sure_key failed_hazard", "hazards")
 GRIND, WELD, REPLACE = 0, 1, 2
 REPAIR = _record("cost days low high second_low second_high margin limit", "kind")
-STATE = _record("year discount", "date method repair repair_if_found following following_if_found")
+#: A `run` counts the states from this one on that inspect alike on successive dates, while nothing is found.
+STATE = _record("year discount discount_sum", "date run method repair repair_if_found following following_if_found")
 #: A crack's `key` is the damage left before the deepest possible wall, plus the joint's `key_offset`.
 CRACK = _record(
     "born fails key failed_key rate ln_depth stress_u ln_stress ln_c m lower_ln_c threshold wall lost ground_off "
-    "flaw_factor",
+    "flaw_factor ln_local_stress",
     "cell",
 )
 
 COST_KINDS = ("inspection", "repair", "campaign", "weld_failure", "failure", "downtime")
 #: The totals of one history: each kind of cost, and then these.
-INSPECTION, REPAIRING, CAMPAIGN, WELD_FAILURE, FAILURE, DOWNTIME, TOTAL, DAYS, CAMPAIGNS, TOTALS = range(10)
+INSPECTION, REPAIRING, CAMPAIGN, WELD_FAILURE, FAILURE, DOWNTIME = range(6)
+TOTAL, DAYS, CAMPAIGNS, ALL_INSPECTIONS, ALL_REPAIRS, ALL_FAILURES, TOTALS = range(6, 13)
 #: The counts for each joint.
 INSPECTIONS, REPAIRS, FAILURES, FAILED_YEARS, COUNTS = range(5)

@@ -2,7 +2,9 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -81,17 +83,32 @@ class Present:
     #: ln p(u | all the evidence)/p(u) on `GRID`, for a joint that has none of its own.
     ln_stress_ratio: Array | None
 
-    def with_structure(self, structure: Structure) -> "Present":
-        """Return the same posterior for a structure that differs only in its costs, methods and targets."""
-        pairs = zip(self.joints, structure.joints, strict=True)
-        joints = tuple(replace(old, joint=joint, structure=structure) for old, joint in pairs)
-        return replace(self, structure=structure, joints=joints)
+    def with_joints(self, joints: Sequence[Joint]) -> Self:
+        """Return the same posterior for joints that differ only in what may and must be done to them."""
+        structure = replace(self.structure, joints=tuple(joints))
+        pairs = zip(self.joints, joints, strict=True)
+        return replace(self, structure=structure, joints=tuple(replace(old, joint=joint) for old, joint in pairs))
+
+    def without_good_news(self) -> Self:
+        """Return the posterior in which a joint counts the others' evidence only where that makes it due sooner."""
+        joints = (min(now, replace(now, _ln_stress_ratio=None), key=_urgency) for now in self.joints)
+        ratio = self.ln_stress_ratio if self.level_masses @ self.levels > 0 else None
+        return replace(self, joints=tuple(joints), ln_stress_ratio=ratio)
 
 
-def present_of(structure: Structure, progress: Progress = unwatched) -> Present:
-    """Update every joint on the evidence at all of them."""
+def _urgency(now: PresentJoint) -> tuple[float, float]:
+    s, life = now.structure, now.posterior.life
+    crossing = life.first_above(now.joint.target_annual_pf or 1.0, s.today, s.end_year)
+    return math.inf if crossing is None else crossing, -float(life.annual_pf(np.array([s.end_year]))[0])
+
+
+def present_of(structure: Structure, progress: Progress = unwatched, earlier: Array | None = None) -> Present:
+    """Update every joint on the evidence at all of them.
+
+    `earlier` is the log-likelihood of the shared stress from steel that has since been replaced.
+    """
     correlation = structure.stress_correlation
-    shared = SharedStress(correlation)
+    shared = SharedStress(correlation, earlier)
     updaters = [_updater(joint, structure.today) for joint in structure.joints]
     messages: list[Array | None] = []
     for joint, updater in zip(structure.joints, updaters, strict=True):

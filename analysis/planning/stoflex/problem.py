@@ -79,6 +79,24 @@ class Repair:
 
 
 @dataclass(frozen=True)
+class Obligations:
+    """What a searched policy must do at a joint, whatever the probabilities."""
+
+    #: It is inspected or repaired by this year, and from then on at least this often.
+    due_year: float = math.inf
+    longest_years: float = math.inf
+    #: If set, every find is sized. It is then repaired, or else, if shallow enough, watched at every campaign;
+    #: and that only where the campaigns are at most this far apart.
+    watch_years: float | None = None
+    #: Whether there is such a crack today.
+    cracked: bool = False
+    #: Unless a crack is found, a repaired weld is not repaired again for this long, even to keep its target.
+    repair_rest_years: float = 0.0
+    #: No inspection is made before this year.
+    rested_year: float = -math.inf
+
+
+@dataclass(frozen=True)
 class Joint:
     """A hot spot, or `count` alike ones that each draw their own variables."""
 
@@ -93,6 +111,9 @@ class Joint:
     #: What each failure of this weld costs, whether or not the system survives it.
     failure_cost: float = 0.0
     failure_downtime_days: float = 0.0
+    obligations: Obligations = Obligations()
+    #: Grinding raises the stress by (wall / wall left) to this power.
+    thinning_exponent: float = 1.0
 
     def __post_init__(self) -> None:
         if not self.methods:

@@ -20,10 +20,8 @@ from analysis.planning.stoflex.streams import Stream, root_stream
 from analysis.planning.stoflex.tables import Rules, World, rules_of, world_of
 from analysis.progress import Progress, unwatched
 
-#: Runs for different purposes share no random numbers, so a policy is never costed on those that chose it.
-ESTIMATE, SEARCH = 0, 1
 #: Work is counted in inspections, each a few nanoseconds. Drawing a crack costs as much as this many.
-_DRAW, _STEPPED_DRAW = 25, 1500
+_DRAW, _POSTERIOR_DRAW, _STEPPED_DRAW = 25, 80, 1500
 _CHUNK_WORK, _DEFAULT_WORK = 2e7, 1.5e9
 
 
@@ -55,6 +53,10 @@ class Outcome:
     costs: dict[str, Estimate]
     downtime_days: Estimate
     campaigns: Estimate
+    #: At all the joints together.
+    inspections: Estimate
+    repairs: Estimate
+    weld_failures: Estimate
     #: Today, each whole year after it, and the end of service.
     years: Array
     system_cumulative_pf: Array
@@ -73,7 +75,10 @@ class Simulator:
         self._world = world_of(present, progress)
 
     def _work(self, policy: Policy) -> float:
-        draws = sum(j.count * (_DRAW if j.model.separates else _STEPPED_DRAW) for j in self.structure.joints)
+        draws = 0
+        for now in self.present.joints:
+            new = _DRAW if now.joint.model.separates else _STEPPED_DRAW
+            draws += now.joint.count * (new if now.is_new else _POSTERIOR_DRAW)
         return _DRAW + draws + self.structure.size * policy.years.size
 
     def default_histories(self, policy: Policy) -> int:
@@ -89,12 +94,11 @@ class Simulator:
         progress: Progress = unwatched,
         *,
         threads: int | None = None,
-        purpose: int = ESTIMATE,
     ) -> Outcome:
         """Simulate in chunks, which are added in order: the result does not depend on the number of threads."""
         if histories < 2:
             raise InputError("must be at least 2", "histories")
-        rules, root = rules_of(self._world, policy, self.structure.today), root_stream(seed, purpose)
+        rules, root = rules_of(self._world, policy, self.structure.today), root_stream(seed)
         size = max(int(_CHUNK_WORK / self._work(policy)), 1)
         threads = threads or min(os.cpu_count() or 1, 8)
         total, waiting = self._sums(), deque[Future[Sums]]()
@@ -115,7 +119,7 @@ class Simulator:
         world.system["traced"] = sum(earlier.count for earlier in self.structure.joints[:joint])
         rules = rules_of(world, policy, self.structure.today)
         scratch = self._scratch(rules)
-        end = _run(world, rules, scratch, self._sums(), root_stream(seed, ESTIMATE), history, 1)
+        end = _run(world, rules, scratch, self._sums(), root_stream(seed), history, 1)
         cracks = scratch.cracks[1:]
         return cracks[: int(np.argmax(np.isnan(cracks["born"])))], min(end, self.structure.span_years)
 
@@ -127,7 +131,7 @@ class Simulator:
     def _scratch(self, rules: Rules) -> Scratch:
         dates, counts = rules.dates.size, np.empty((len(self.structure.joints), layout.COUNTS))
         outages, cracks = np.empty((rules.joints.size * (dates + 1), 3)), np.zeros(dates + 3, layout.CRACK)
-        return Scratch(np.empty(layout.TOTALS), counts, np.empty(dates), outages, np.empty(dates), cracks)
+        return Scratch(np.empty(layout.TOTALS), counts, np.empty(dates + 1), outages, np.empty(dates), cracks)
 
     def _chunk(self, rules: Rules, root: Stream, first: int, count: int) -> Sums:
         sums = self._sums()
@@ -151,7 +155,8 @@ class Simulator:
             joints.append(JointOutcome(joint.tag, inspections, repairs, failures, failed_years, pf[i] / joint.count))
         years = np.minimum(s.today + np.arange(pf.shape[1], dtype=float), s.end_year)
         costs = dict(zip(layout.COST_KINDS, totals, strict=False))
-        whole = (totals[layout.TOTAL], costs, totals[layout.DAYS], totals[layout.CAMPAIGNS])
+        cost, days, campaigns, inspections, repairs, failures = totals[layout.TOTAL :]
+        whole = (cost, costs, days, campaigns, inspections, repairs, failures)
         return Outcome(n, seed, *whole, years, pf[-1], tuple(joints))
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from analysis.jit import kernel
+from analysis.jit import inner_kernel
 
 Stream = np.uint64
 
@@ -17,12 +17,12 @@ _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _TAIL = 0.02425
 
 
-def root_stream(seed: int, purpose: int) -> Stream:
-    """Return the root of all the numbers of one run. Runs with different purposes are independent."""
-    return Stream(np.random.SeedSequence([seed, purpose]).generate_state(1, np.uint64)[0])
+def root_stream(seed: int) -> Stream:
+    """Return the root of all the numbers of one run."""
+    return Stream(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0])
 
 
-@kernel
+@inner_kernel
 def branch(stream: Stream, index: int) -> Stream:
     z = stream + np.uint64(index + 1) * _GOLDEN
     z = (z ^ (z >> np.uint64(30))) * _FIRST
@@ -30,13 +30,13 @@ def branch(stream: Stream, index: int) -> Stream:
     return z ^ (z >> np.uint64(31))
 
 
-@kernel
+@inner_kernel
 def uniform(stream: Stream, index: int) -> float:
     """Return a number strictly between 0 and 1."""
     return (float(np.int64(branch(stream, index) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
-@kernel
+@inner_kernel
 def normal_quantile(p: float) -> float:
     """Return Φ⁻¹(p), to a relative error near 1e-9, by Acklam's rational approximation."""
     if _TAIL <= p <= 1 - _TAIL:
@@ -52,6 +52,6 @@ def normal_quantile(p: float) -> float:
     return value if p < 0.5 else -value
 
 
-@kernel
+@inner_kernel
 def normal(stream: Stream, index: int) -> float:
     return normal_quantile(uniform(stream, index))

@@ -14,13 +14,12 @@ from analysis.planning.stoflex.layout import Record, Records
 from analysis.planning.stoflex.policy import NONE, Controller, Policy
 from analysis.planning.stoflex.present import STRESS_GRID, Present, PresentJoint, normalised, rate_likelihood
 from analysis.planning.stoflex.problem import DIVISORS, Joint, Method, Repair, Sharp
+from analysis.planning.stoflex.products import product
 from analysis.progress import Progress, unwatched
 
 _U = np.linspace(-layout.U_RANGE, layout.U_RANGE, layout.U_POINTS)
 _Z = np.linspace(-layout.Z_RANGE, layout.Z_RANGE, layout.Z_POINTS)
 _KINDS = {"grind": layout.GRIND, "weld": layout.WELD, "replace": layout.REPLACE}
-#: Stands for the hazard −ln(1 − PoD) of certain detection.
-_CERTAIN = 700.0
 
 
 class World(NamedTuple):
@@ -66,6 +65,7 @@ def world_of(present: Present, progress: Progress = unwatched) -> World:
         progress(group / len(joints))
         joint = now.joint
         _fill(record, group=group, repairs=len(repairs), deep_repair=joint.deep_repair)
+        record["thinning_exponent"] = joint.thinning_exponent
         _fill(record, failure_cost=joint.failure_cost, failure_days=joint.failure_downtime_days)
         repairs += map(_repair, joint.repairs)
         _add_variables(record, store, joint.model)
@@ -134,11 +134,11 @@ def _add_detection(record: Record, store: _Store, joint: Joint, ground_off_mm: f
 
     def add(method: Method, lost_mm: float) -> None:
         detection, sure_key = method.detection, 0.0
-        hazards = -np.log(np.maximum(detection.miss(np.maximum(depths - lost_mm, 1e-9)), math.exp(-_CERTAIN)))
+        hazards = -np.log(np.maximum(detection.miss(np.maximum(depths - lost_mm, 1e-9)), math.exp(-layout.CERTAIN)))
         if isinstance(detection, Sharp):  # A table would blur the step.
             hazards, depth = np.zeros(depths.size), detection.depth_mm + lost_mm
             sure_key = table.offset + float(table.damage_left(np.array([depth]))[0]) if depth <= deepest else 0.0
-        failed = -math.log(max(detection.miss_failed(model.critical_depth_mm.median), math.exp(-_CERTAIN)))
+        failed = -math.log(max(detection.miss_failed(model.critical_depth_mm.median), math.exp(-layout.CERTAIN)))
         store.methods.append((method.cost, method.downtime_days, sure_key, failed, store.add(hazards)))
 
     for name, lost_mm in (("methods", 0.0), ("present_methods", ground_off_mm)):
@@ -161,7 +161,7 @@ def _add_posterior(record: Record, store: _Store, now: PresentJoint, level_masse
 
     rates = np.linspace(ln_rates.min(), ln_rates.max() + 1e-9, 160)
     likelihood = rate_likelihood(model, rates).T
-    joint, first, second = ((now.stress_prior * STRESS_GRID**power) @ likelihood for power in range(3))
+    joint, first, second = (product(now.stress_prior * STRESS_GRID**power, likelihood) for power in range(3))
     means = first / joint
     stds = np.sqrt(np.maximum(second / joint - means**2, 0.0))
 
@@ -204,6 +204,12 @@ def _states(controller: Controller, offset: int, dates: Array, ln_discount: floa
     states = np.zeros(controller.dates.size, layout.STATE)
     states["date"], states["method"], states["year"] = controller.dates, controller.methods, dates[controller.dates]
     states["discount"] = np.exp(ln_discount * dates[controller.dates])
+    states["discount_sum"] = np.cumsum(states["discount"])
+    index, methods = np.arange(states.size), controller.methods
+    goes_on = (controller.following[:, 0] == index + 1) & (controller.repairs[:, 0] == NONE) & (methods != NONE)
+    goes_on &= (np.roll(methods, -1) == methods) & (np.roll(controller.dates, -1) == controller.dates + 1)
+    ends = np.flatnonzero(~goes_on)
+    states["run"] = ends[np.searchsorted(ends, index)] - index + 1
     states["repair"], states["repair_if_found"] = controller.repairs.T
     states["following"], states["following_if_found"] = _moved(controller.following, offset).T
     return states
