@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from integrity.exchange.tables.files import naming, read_file
-    from integrity.exchange.tables.strict_json import read_json
+    from integrity.tables.files import naming, read_file
+    from integrity.tables.strict_json import read_json
 
     with naming(args.study):
         study, warnings = read_json(read_file(args.study))

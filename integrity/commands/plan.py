@@ -112,8 +112,8 @@ def _figure(text: str) -> str | list[str]:
 
 def _snapshot(args: argparse.Namespace) -> "Snapshot":
     from analysis.planning.snapshot import Snapshot
-    from integrity.exchange.tables import ReadOptions
-    from integrity.exchange.tables.register_files import Source, read_register
+    from integrity.tables import ReadOptions
+    from integrity.tables.register_files import Source, read_register
 
     def source(path: Path, sheet: str | None) -> Source:
         return Source(path, ReadOptions(args.encoding, sheet, args.date_order, args.decimal, dict(args.map)))
@@ -150,7 +150,7 @@ def _as_json(terms: "Terms", outcomes: list[Outcome], warnings: list[str]) -> di
 
 
 def _show_csv(outcomes: list[Outcome]) -> None:
-    from integrity.exchange.tables import write_csv
+    from integrity.tables import write_csv
 
     def row(outcome: Outcome) -> list[Any]:
         schedule = "; ".join(f"{visit.date} {visit.action}" for visit in outcome.schedule)

@@ -6,7 +6,7 @@ import sys
 import time
 
 from analysis.planning.basis import default_basis
-from integrity.exchange.tables import (
+from integrity.tables import (
     HOT_SPOTS,
     INSPECTIONS,
     check_hot_spots,

@@ -14,7 +14,7 @@ from integrity.commands import plan
 from integrity.commands.text import format_table
 
 ROOT = Path(__file__).parents[2]
-DATA = ROOT / "tests" / "exchange" / "data"
+DATA = ROOT / "tests" / "tables" / "data"
 DATES = ["--installed", "2001-06-01", "--until", "2041-06-01", "--as-of", "2026-01-01"]
 REGISTER = [DATA / "hot-spots.csv", "--inspections", DATA / "inspections.csv", "--repairs", DATA / "repairs.csv"]
 SPOTS = "tag,thickness_mm,fatigue_life_years,consequence,sn_curve,environment\n"

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping
 
 from analysis.errors import InputError
-from integrity.exchange.tables import dates
-from integrity.exchange.tables.cells import Cell, CellError
-from integrity.exchange.tables.columns import Column, Kind, Layout
-from integrity.exchange.tables.frame import Frame, frame_of
-from integrity.exchange.tables.headers import Vocabulary
-from integrity.exchange.tables.options import ReadOptions
-from integrity.exchange.tables.sources import find_table
-from integrity.exchange.tables.table import Row, RowProblem, T, Table, rows_text
-from integrity.exchange.tables.values import read_values
+from integrity.tables import dates
+from integrity.tables.cells import Cell, CellError
+from integrity.tables.columns import Column, Kind, Layout
+from integrity.tables.frame import Frame, frame_of
+from integrity.tables.headers import Vocabulary
+from integrity.tables.options import ReadOptions
+from integrity.tables.sources import find_table
+from integrity.tables.table import Row, RowProblem, T, Table, rows_text
+from integrity.tables.values import read_values
 
 _NO_OPTIONS = ReadOptions()
 
@@ -22,7 +22,7 @@ def read_table(content: bytes | str, layout: Layout[T], options: ReadOptions = _
     Whatever is wrong with rows, the header among them, is collected in the table's `problems`. A file in which no
     table can be found raises an `InputError`.
 
-    >>> from integrity.exchange.tables import REPAIRS
+    >>> from integrity.tables import REPAIRS
     >>> table = read_table("Weld ID;Date;Type\\nA1;20.08.2025;Rewelded\\nA2;soon;weld", REPAIRS)
     >>> print(table.rows[0].record, *table.problems, sep="\\n")
     rewelded on 20 Aug 2025

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from analysis.errors import InputError
-from integrity.exchange.tables import HOT_SPOTS, INSPECTIONS, LAYOUTS, REPAIRS, ReadOptions, limits, read_table
+from integrity.tables import HOT_SPOTS, INSPECTIONS, LAYOUTS, REPAIRS, ReadOptions, limits, read_table
 
 DATA = Path(__file__).parent / "data"
 HEADER = "tag,date,kind,note\n"

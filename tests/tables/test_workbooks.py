@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from analysis.errors import InputError
-from integrity.exchange.tables import REPAIRS, ReadOptions, limits, read_table
+from integrity.tables import REPAIRS, ReadOptions, limits, read_table
 
 HEADER = ["tag", "date", "kind", "depth_mm"]
 DAY = datetime.date(2025, 8, 20)

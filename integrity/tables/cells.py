@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from integrity.exchange.tables.table import RowProblem
+from integrity.tables.table import RowProblem
 
 
 class Broken(NamedTuple):

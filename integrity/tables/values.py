@@ -5,8 +5,8 @@ import functools
 import re
 from collections.abc import Callable, Mapping
 
-from integrity.exchange.tables import dates, numbers
-from integrity.exchange.tables.cells import (
+from integrity.tables import dates, numbers
+from integrity.tables.cells import (
     SPREADSHEET_ERROR,
     Broken,
     Cell,
@@ -16,11 +16,11 @@ from integrity.exchange.tables.cells import (
     key_of,
     text_of,
 )
-from integrity.exchange.tables.columns import Column, Kind
-from integrity.exchange.tables.conventions import settle
-from integrity.exchange.tables.escaping import unescaped
-from integrity.exchange.tables.headers import Match
-from integrity.exchange.tables.options import ReadOptions
+from integrity.tables.columns import Column, Kind
+from integrity.tables.conventions import settle
+from integrity.tables.escaping import unescaped
+from integrity.tables.headers import Match
+from integrity.tables.options import ReadOptions
 
 _Reader = Callable[[Cell], object]
 _NUMERAL = re.compile(r"(\d+)(?:[.,](\d+))?")

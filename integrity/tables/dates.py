@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterable
 
 from analysis.wording import date_text
-from integrity.exchange.tables.cells import Cell, CellError, got, plain, text_of
-from integrity.exchange.tables.conventions import Convention
+from integrity.tables.cells import Cell, CellError, got, plain, text_of
+from integrity.tables.conventions import Convention
 
 OPTION = "the date-order option to dmy or mdy"
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from integrity.exchange.tables.cells import Cell, CellError, got, plain
-from integrity.exchange.tables.conventions import Convention
-from integrity.exchange.tables.units import UNITS, Unit, unit_named, units_like
+from integrity.tables.cells import Cell, CellError, got, plain
+from integrity.tables.conventions import Convention
+from integrity.tables.units import UNITS, Unit, unit_named, units_like
 
 OPTION = "the decimal option to '.' or ','"
 

@@ -5,9 +5,9 @@ import pytest
 
 from analysis.planning.records import Record
 from analysis.validation import Positive
-from integrity.exchange.tables import HOT_SPOTS, INSPECTIONS, LAYOUTS, ReadOptions, read_table
-from integrity.exchange.tables.cells import key_of
-from integrity.exchange.tables.columns import About, layout_of
+from integrity.tables import HOT_SPOTS, INSPECTIONS, LAYOUTS, ReadOptions, read_table
+from integrity.tables.cells import key_of
+from integrity.tables.columns import About, layout_of
 
 
 def with_column(header, cell="3", **mapping):

@@ -10,9 +10,9 @@ from typing import Annotated, Any, Generic, NamedTuple
 
 from pydantic.fields import FieldInfo
 
-from integrity.exchange.tables.cells import key_of
-from integrity.exchange.tables.table import T
-from integrity.exchange.tables.units import UNITS, Unit
+from integrity.tables.cells import key_of
+from integrity.tables.table import T
+from integrity.tables.units import UNITS, Unit
 
 
 class Kind(Enum):

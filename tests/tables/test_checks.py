@@ -2,7 +2,7 @@ import datetime
 
 from analysis.planning.basis import default_basis
 from analysis.planning.records import HotSpot
-from integrity.exchange.tables import HOT_SPOTS, INSPECTIONS, check_hot_spots, check_records, read_table
+from integrity.tables import HOT_SPOTS, INSPECTIONS, check_hot_spots, check_records, read_table
 
 INSTALLED, TODAY = datetime.date(2001, 6, 1), datetime.date(2026, 1, 1)
 SPOTS = {

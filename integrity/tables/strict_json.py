@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from analysis.errors import InputError, Problem
-from integrity.exchange.tables.decoding import decode
+from integrity.tables.decoding import decode
 
 _TOKEN = re.compile(r'(?P<text>"(?:[^"\\]|\\.)*+")(?P<is_key>\s*:)?|(?P<number>NaN|-?Infinity|-?\d[\d.eE+-]*)|[{}]')
 _HINTS = (

@@ -13,8 +13,8 @@ from analysis.errors import InputError, Problem
 from analysis.planning.basis import DesignBasis
 from analysis.planning.records import Finding, HotSpot, Inspection, Record
 from analysis.wording import date_text
-from integrity.exchange.tables.cells import key_of, plain
-from integrity.exchange.tables.table import Row, RowProblem, Table
+from integrity.tables.cells import key_of, plain
+from integrity.tables.table import Row, RowProblem, Table
 
 R = TypeVar("R", bound=Record)
 _Tagged = TypeVar("_Tagged", bound=HotSpot | Record)

@@ -16,8 +16,8 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from analysis.errors import InputError
-from integrity.exchange.tables import limits
-from integrity.exchange.tables.cells import Broken, Cell, Line, trimmed
+from integrity.tables import limits
+from integrity.tables.cells import Broken, Cell, Line, trimmed
 
 _FILLED = re.compile(rb'<(?:\w+:)?c\s(?:[^<>]*?\s)??r="([A-Z]{1,3})(\d{1,7})"[^<>]*(?<!/)>(?!</)')
 _SUSPECT = re.compile(rb'\st="e"|<(?:\w+:)?f[\s>/]')

@@ -16,7 +16,7 @@ from analysis.planning.records import (
     Repair,
     RepairKind,
 )
-from integrity.exchange.tables.columns import About, Layout, layout_of
+from integrity.tables.columns import About, Layout, layout_of
 
 _TAG = (
     "tag no, tag number, tag id, id, weld, weld id, weld no, weld number, weld tag, weld ref, "

@@ -4,12 +4,12 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from integrity.exchange.tables import limits
-from integrity.exchange.tables.cells import Cell, Line, Sheet, plain, text_of
-from integrity.exchange.tables.columns import Column, Kind
-from integrity.exchange.tables.headers import Header, Match, Standing, Vocabulary
-from integrity.exchange.tables.table import RowProblem, rows_text
-from integrity.exchange.tables.units import unit_named
+from integrity.tables import limits
+from integrity.tables.cells import Cell, Line, Sheet, plain, text_of
+from integrity.tables.columns import Column, Kind
+from integrity.tables.headers import Header, Match, Standing, Vocabulary
+from integrity.tables.table import RowProblem, rows_text
+from integrity.tables.units import unit_named
 
 _FOOTER = re.compile(
     r"((grand |sub-?)?totals?|sum|count|average|notes?|source|legend|signed|page \d+|end of|\d+ (rows?|records?)"

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from integrity.exchange.tables.cells import key_of
+from integrity.tables.cells import key_of
 
 
 class Unit(NamedTuple):

@@ -4,7 +4,7 @@ import datetime
 
 import pytest
 
-from integrity.exchange.tables import HOT_SPOTS, INSPECTIONS, REPAIRS, ReadOptions, read_table
+from integrity.tables import HOT_SPOTS, INSPECTIONS, REPAIRS, ReadOptions, read_table
 
 SPOT = {"tag": "A", "thickness_mm": "20", "fatigue_life_years": "30", "consequence": "low"}
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 from analysis.errors import InputError, Problem
 from analysis.planning.snapshot import Terms, WeldRecords, by_weld
 from analysis.wording import date_text
-from integrity.exchange.tables.checks import R, check_hot_spots, check_records
-from integrity.exchange.tables.columns import Layout
-from integrity.exchange.tables.files import naming, read_file
-from integrity.exchange.tables.layouts import HOT_SPOTS, INSPECTIONS, REPAIRS
-from integrity.exchange.tables.options import ReadOptions
-from integrity.exchange.tables.reader import read_table
-from integrity.exchange.tables.table import T, Table, rows_text
+from integrity.tables.checks import R, check_hot_spots, check_records
+from integrity.tables.columns import Layout
+from integrity.tables.files import naming, read_file
+from integrity.tables.layouts import HOT_SPOTS, INSPECTIONS, REPAIRS
+from integrity.tables.options import ReadOptions
+from integrity.tables.reader import read_table
+from integrity.tables.table import T, Table, rows_text
 
 
 class Source(NamedTuple):

@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable, Iterator
 
 from analysis.errors import InputError
-from integrity.exchange.tables import limits
-from integrity.exchange.tables.cells import Cell, Line, Sheet, trimmed
-from integrity.exchange.tables.table import RowProblem
+from integrity.tables import limits
+from integrity.tables.cells import Cell, Line, Sheet, trimmed
+from integrity.tables.table import RowProblem
 
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(?P<delimiter>[^\w"\r\n ])"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)

@@ -13,10 +13,10 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from integrity.exchange.tables.columns import Kind, Layout
-from integrity.exchange.tables.csv_writer import TRUTH, Value
-from integrity.exchange.tables.escaping import escaped
-from integrity.exchange.tables.limits import MAX_ROWS
+from integrity.tables.columns import Kind, Layout
+from integrity.tables.csv_writer import TRUTH, Value
+from integrity.tables.escaping import escaped
+from integrity.tables.limits import MAX_ROWS
 
 # What XML cannot hold is written as _xHHHH_, and so is the underscore of text that already looks like that.
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")

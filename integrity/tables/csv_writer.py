@@ -6,8 +6,8 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from integrity.exchange.tables.columns import Layout
-from integrity.exchange.tables.escaping import escaped
+from integrity.tables.columns import Layout
+from integrity.tables.escaping import escaped
 
 Value = str | float | datetime.date | bool | None
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from analysis.errors import InputError, Problem
-from integrity.exchange.tables import limits
+from integrity.tables import limits
 
 
 def read_file(path: Path) -> bytes:

@@ -1,13 +1,13 @@
 """Finding the table in a file: its sheet or its delimiter, and its header."""
 
 from analysis.errors import InputError
-from integrity.exchange.tables import limits
-from integrity.exchange.tables.cells import Sheet, plain, text_of
-from integrity.exchange.tables.decoding import Decoded, decode
-from integrity.exchange.tables.delimited import read_delimited
-from integrity.exchange.tables.headers import Header, Vocabulary
-from integrity.exchange.tables.options import ReadOptions
-from integrity.exchange.tables.workbooks import Workbook, is_workbook
+from integrity.tables import limits
+from integrity.tables.cells import Sheet, plain, text_of
+from integrity.tables.decoding import Decoded, decode
+from integrity.tables.delimited import read_delimited
+from integrity.tables.headers import Header, Vocabulary
+from integrity.tables.options import ReadOptions
+from integrity.tables.workbooks import Workbook, is_workbook
 
 
 def find_table(content: bytes | str, vocabulary: Vocabulary, options: ReadOptions) -> tuple[Sheet, Header]:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from analysis.errors import InputError
 from analysis.planning.records import Access, Consequence, Environment, Finding, HotSpot, Inspection, Method
-from integrity.exchange.tables import (
+from integrity.tables import (
     HOT_SPOTS,
     INSPECTIONS,
     LAYOUTS,

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from integrity.exchange.tables import limits
-from integrity.exchange.tables.cells import Line, key_of, plain, text_of
-from integrity.exchange.tables.columns import Column, Kind, Layout
-from integrity.exchange.tables.options import IGNORE
-from integrity.exchange.tables.units import Unit, unit_named
+from integrity.tables import limits
+from integrity.tables.cells import Line, key_of, plain, text_of
+from integrity.tables.columns import Column, Kind, Layout
+from integrity.tables.options import IGNORE
+from integrity.tables.units import Unit, unit_named
 
 _LONGEST_HEADER = 100
 _DATE_FORMAT = re.compile(r"[ (\[]+(?:(?P<dmy>dd?\W?m+\W?y+)|(?P<mdy>m+\W?dd?\W?y+)|y+\W?m+\W?dd?)[)\]]?$")

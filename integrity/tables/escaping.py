@@ -6,7 +6,7 @@ take for something else: a spreadsheet's error, or a whole number that has gaine
 
 import re
 
-from integrity.exchange.tables.cells import SPREADSHEET_ERROR
+from integrity.tables.cells import SPREADSHEET_ERROR
 
 _AT_RISK = re.compile(rf"'*(\s*[=+\-@＝＋－＠]|[\t\r\n]|({SPREADSHEET_ERROR.pattern}|\d+[.,]0+)\Z)")
 
