@@ -1,0 +1,1 @@
+"""The Weldwatch service: it stores, authorises and presents. The numerics are in `analysis`."""

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from dateutil.relativedelta import relativedelta
+
 from analysis.planning.basis import DesignBasis
 from analysis.planning.records import Finding, HotSpot, Inspection, Method, Repair, RepairKind
 from analysis.planning.snapshot import DAYS_PER_YEAR, WeldRecords
@@ -52,6 +54,10 @@ class History:
     def date(self, year: float) -> datetime.date:
         """Return the day in which a time falls, so that rounding never postpones it."""
         return self.origin + datetime.timedelta(days=int(year * DAYS_PER_YEAR + 1e-6))
+
+    def later(self, year: float, years: float) -> float:
+        """Return the time an interval later. Whole years go by the calendar, as people count them."""
+        return self.year(self.date(year) + relativedelta(years=int(years))) + years % 1
 
     def restart(self, day: datetime.date) -> None:
         self.crack_start, self.looks = day, []

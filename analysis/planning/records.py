@@ -61,6 +61,9 @@ class RepairKind(StrEnum):
     REPLACE = "replace"
 
 
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+
+
 def _calendar_date(value: object) -> object:
     # pydantic alone would read a number as seconds since 1970.
     if isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value):
@@ -76,7 +79,7 @@ def _calendar_date(value: object) -> object:
 
 
 def _one_line(text: str) -> str:
-    if re.search(r"[\x00-\x1f\x7f]", text):
+    if _CONTROL.search(text):
         raise ValueError("must be one line, with no control characters")
     return text
 
@@ -94,6 +97,12 @@ Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=4000),
 
 #: From this height above still water, a weld is reached from scaffolding or ropes, clear of the waves.
 _DRY_ELEVATION_M = 5.0
+
+
+def assumed_access(access: str | None, elevation_m: float | None) -> Access:
+    """Return the access as given, or as the elevation suggests; where neither is known, the worst."""
+    dry = elevation_m is not None and elevation_m >= _DRY_ELEVATION_M
+    return Access(access or (Access.MODERATE if dry else Access.DIFFICULT))
 
 
 class HotSpot(Input):
@@ -117,9 +126,7 @@ class HotSpot(Input):
 
     @property
     def assumed_access(self) -> Access:
-        """The access as given, or as the elevation suggests; where neither is known, the worst."""
-        dry = self.elevation_m is not None and self.elevation_m >= _DRY_ELEVATION_M
-        return self.access or (Access.MODERATE if dry else Access.DIFFICULT)
+        return assumed_access(self.access, self.elevation_m)
 
 
 class Record(Input):

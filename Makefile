@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN = .venv/bin
+PORT ?= 8000
+
+.PHONY: install demo test lint benchmarks
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Weldwatch needs Python 3.11 or later; name one with PYTHON=...")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	touch $@
+
+demo: install
+	$(BIN)/weldwatch demo --port $(PORT)
+
+test: install
+	$(BIN)/pytest $(ARGS)
+
+lint: export DJANGO_SETTINGS_MODULE = tests.settings
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python -m django makemigrations --check --dry-run
+	$(BIN)/python -m django spectacular --validate --fail-on-warn --file /dev/null
+
+benchmarks: install
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
+	set -e; for name in updated_curve platform finding lifecycle policy_search campaigns table_reader imports; do \
+		$(BIN)/python -m tests.benchmarks.$$name; done

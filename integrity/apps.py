@@ -1,0 +1,20 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+
+#: Importing these registers their job handlers and signal receivers.
+_HANDLERS = (
+    "assessments.reassess",
+    "assessments.replay",
+    "assessments.studies",
+    "certificates.operations",
+    "exchange.imports",
+)
+
+
+class IntegrityConfig(AppConfig):
+    name = "integrity"
+
+    def ready(self) -> None:
+        for module in _HANDLERS:
+            import_module(f"integrity.{module}")

@@ -1,0 +1,1 @@
+"""Assessments of platforms, their results, and studies."""

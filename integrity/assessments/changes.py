@@ -1,0 +1,114 @@
+"""What moved between one assessment and the next, and why."""
+
+import datetime
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from analysis.errors import InputError
+from analysis.planning.outcome import Cause, Outcome
+from analysis.wording import date_text, probability_text
+from integrity.assessments.inputs import Inputs, Json
+from integrity.assessments.models import Assessment, WeldInputs
+from integrity.findings.models import RECORDS
+
+#: A smaller move is not reported, unless the weld's own records changed.
+NOTABLE_DAYS = 30
+_LISTED = 3
+_TERMS = {
+    "installed": "The platform's installation date changed.",
+    "end_of_service": "The end of service changed.",
+    "basis": "The design basis changed.",
+    "allow_later_dates": "The rule on evidence from other welds changed.",
+    "policy": "The adopted policy changed.",
+}
+
+
+class Before(NamedTuple):
+    inputs_id: str
+    cause: str
+    due_date: datetime.date | None
+    annual_pf: float | None
+
+
+def _record_text(key: str, values: Json) -> str:
+    try:
+        return str(RECORDS[key].record_type.parse(values))
+    except InputError:
+        return "a record that is not valid"
+
+
+def _own_causes(old: Json, new: Json) -> Iterator[str]:
+    for name in sorted(old["hot_spot"].keys() | new["hot_spot"].keys()):
+        before, after = old["hot_spot"].get(name, "empty"), new["hot_spot"].get(name, "empty")
+        if before != after and name != "description":
+            yield f"{name} changed from {before} to {after}."
+    for key in RECORDS:
+        was, now = ([_record_text(key, record) for record in weld.get(key, [])] for weld in (old, new))
+        yield from (f"New: {text}." for text in dict.fromkeys(now) if text not in was)
+        yield from (f"Withdrawn or corrected: {text}." for text in dict.fromkeys(was) if text not in now)
+    accepted = [sum("accepted" in record for record in weld.get("inspections", [])) for weld in (old, new)]
+    if accepted[1] > accepted[0]:
+        yield "An engineer accepted the crack."
+
+
+def _briefly(items: list[str]) -> list[str]:
+    return items if len(items) <= _LISTED + 1 else [*items[:_LISTED], f"And {len(items) - _LISTED:,} more changes."]
+
+
+def _movement(before: Before, outcome: Outcome) -> tuple[str, str]:
+    """Return "earlier", "later" or nothing, and the move in words."""
+    old, new = before.due_date, outcome.due_date
+    if outcome.cause in (Cause.FAILED, Cause.UNASSESSED) and outcome.cause != before.cause:
+        return "earlier", "The weld has failed." if outcome.cause is Cause.FAILED else "It can no longer be assessed."
+    if old and new:
+        if old == new:
+            return "", f"The due date stays {date_text(new)}."
+        direction = "earlier" if new < old else "later"
+        return direction, f"The due date moved {direction}, from {date_text(old)} to {date_text(new)}."
+    if new:
+        return "earlier", f"It had no due date, and is now due {date_text(new)}."
+    return ("later", f"It was due {date_text(old)}, and now has no due date.") if old else ("", "It still has no date.")
+
+
+class Comparison:
+    """New inputs and outcomes against a platform's previous assessment."""
+
+    def __init__(self, previous: Assessment | None, inputs: Inputs) -> None:
+        rows = previous.results.values_list("hot_spot", *Before._fields) if previous else []
+        self.before = {pk: Before(*row) for pk, *row in rows}
+        changed = {
+            pk: before.inputs_id
+            for pk, before in self.before.items()
+            if pk in inputs.welds and inputs.welds[pk].digest != before.inputs_id
+        }
+        old = WeldInputs.objects.in_bulk(list(changed.values()))
+        self._own = {pk: list(_own_causes(old[key].data, inputs.welds[pk].data)) for pk, key in changed.items()}
+        self._general = [
+            text for name, text in _TERMS.items() if previous and previous.terms.get(name) != inputs.terms.get(name)
+        ]
+        tags = [inputs.welds[pk].data["hot_spot"]["tag"] for pk, causes in self._own.items() if causes]
+        if tags:
+            more = f" and {len(tags) - _LISTED:,} more" if len(tags) > _LISTED else ""
+            named = ", ".join(sorted(tags)[:_LISTED]) + more
+            self._elsewhere = f"The change at {named} shifts the stress estimate that the platform's welds share."
+        elif self.before.keys() != inputs.welds.keys():
+            self._elsewhere = "Hot spots were added or withdrawn, and with them their evidence."
+        else:
+            self._elsewhere = "No input changed; only the day of the assessment or the software did."
+
+    def change(self, hot_spot_id: int, outcome: Outcome) -> dict[str, Any]:
+        """Return the fields of a `Result` that tell of the change."""
+        before = self.before.get(hot_spot_id)
+        if before is None:
+            return {}
+        own = self._own.get(hot_spot_id, [])
+        moved, words = _movement(before, outcome)
+        old, new = before.due_date, outcome.due_date
+        slight = old and new and abs((new - old).days) < NOTABLE_DAYS and before.cause == outcome.cause
+        if not own and (slight or not moved):
+            return {"previous_due_date": old}
+        sentences = [words, *_briefly(own), *(self._general or ([] if own else [self._elsewhere]))]
+        was, now = probability_text(before.annual_pf), probability_text(outcome.annual_pf)
+        if own and was != now and before.annual_pf and outcome.annual_pf:
+            sentences.append(f"The annual failure probability went from {was} to {now}.")
+        return {"previous_due_date": old, "moved": moved, "change": " ".join(sentences), "own_change": bool(own)}

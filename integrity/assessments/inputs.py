@@ -1,0 +1,100 @@
+"""A platform's inputs as plain JSON values: read from the register, hashed, and turned into a snapshot."""
+
+import datetime
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from django.db import transaction
+from django.utils import timezone
+
+from analysis.errors import InputError
+from analysis.planning.outcome import Outcome, unassessed
+from analysis.planning.snapshot import Snapshot, Terms, WeldRecords
+from integrity.assessments.models import Assessment
+from integrity.findings.models import RECORDS
+from integrity.register.models import HotSpot
+from integrity.register.revisions import lock
+
+Json = dict[str, Any]
+
+
+def _canonical(value: object) -> str:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"))
+
+
+def digest_of(value: object) -> str:
+    return hashlib.sha256(_canonical(value).encode()).hexdigest()
+
+
+class WeldData(NamedTuple):
+    digest: str
+    data: Json
+
+
+@dataclass(frozen=True)
+class Inputs:
+    revision: int
+    read_at: datetime.datetime
+    terms: Json
+    #: By the hot spot's id, in the order of the tags.
+    welds: dict[int, WeldData]
+
+    @property
+    def input_hash(self) -> str:
+        """The same for the same facts, in whatever order they were entered."""
+        return digest_of([self.terms, [weld.digest for weld in self.welds.values()]])
+
+    def as_json(self) -> Json:
+        return self.terms | {"welds": [weld.data for weld in self.welds.values()]}
+
+    def snapshot(self) -> tuple[Snapshot, list[Outcome]]:
+        """Return the snapshot, and the outcomes of any hot spots whose stored values are not valid."""
+        welds, invalid = [], []
+        for _, data in self.welds.values():
+            try:
+                welds.append(WeldRecords.parse(data))
+            except InputError as error:
+                invalid.append(unassessed(data["hot_spot"]["tag"], error))
+        return Snapshot(**dict(Terms.parse(self.terms)), welds=welds), invalid
+
+
+def _plain(names: list[str], row: list[Any]) -> Json:
+    return {
+        name: value.isoformat() if isinstance(value, datetime.date) else value
+        for name, value in zip(names, row, strict=True)
+        if value is not None and value != "" and value is not False
+    }
+
+
+def _in_order(welds: dict[int, WeldData]) -> dict[int, WeldData]:
+    # Sums of floats depend on their order, and databases differ in how they sort text.
+    return dict(sorted(welds.items(), key=lambda item: item[1].data["hot_spot"]["tag"]))
+
+
+def read_inputs(platform_id: int) -> Inputs:
+    """Read the platform as it stands now."""
+    names = {model: [n for n in model.record_type.model_fields if n != "tag"] for model in RECORDS.values()}
+    spot_names = list(HotSpot.record_type.model_fields)
+    with transaction.atomic():
+        platform, read_at = lock(platform_id), timezone.now()
+        spots = list(platform.hot_spots.filter(withdrawn=False).order_by().values_list("pk", *spot_names))
+        mine = {"hot_spot__platform": platform, "hot_spot__withdrawn": False, "withdrawn": False}
+        rows = {m: list(m.objects.filter(**mine).order_by().values_list("hot_spot", *names[m])) for m in names}
+    welds: dict[int, Json] = {pk: {"hot_spot": _plain(spot_names, row)} for pk, *row in spots}
+    for key, model in RECORDS.items():
+        for pk, *row in rows.pop(model):
+            welds[pk].setdefault(key, []).append(_plain(names[model], row) | {"tag": welds[pk]["hot_spot"]["tag"]})
+        for weld in welds.values():
+            weld.get(key, []).sort(key=lambda record: sorted(record.items()))
+    terms = platform.terms(timezone.localdate()).model_dump(mode="json")
+    hashed = {pk: WeldData(digest_of(weld), weld) for pk, weld in welds.items()}
+    return Inputs(platform.revision, read_at, terms, _in_order(hashed))
+
+
+def stored_inputs(assessment: Assessment) -> Inputs:
+    """Return the inputs that an assessment kept."""
+    rows = assessment.results.values_list("hot_spot", "inputs__data")
+    welds = {pk: WeldData(digest_of(data), data) for pk, data in rows}
+    return Inputs(assessment.revision, assessment.read_at, assessment.terms, _in_order(welds))

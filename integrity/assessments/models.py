@@ -1,0 +1,180 @@
+import datetime
+from typing import Any, Self
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+
+from analysis.planning.outcome import DUE_SOON_DAYS, Action, Cause, Status, status_on
+from integrity.jobs.models import Job, State
+from integrity.register.models import HotSpot, Platform
+from integrity.web.choices import choices_of
+from integrity.web.errors import Refused
+
+
+class Immutable(models.Model):
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise Refused(f"A stored {self._meta.verbose_name} is never changed.")
+        super().save(*args, **kwargs)
+
+
+class WeldInputs(Immutable):
+    """One hot spot and its records as an assessment read them. Assessments share those that did not change."""
+
+    digest = models.CharField(max_length=64, primary_key=True)
+    data = models.JSONField()
+
+    def __str__(self) -> str:
+        return self.digest
+
+
+class Assessment(Immutable):
+    platform = models.ForeignKey(Platform, models.PROTECT, related_name="assessments")
+    revision = models.PositiveIntegerField()
+    as_of = models.DateField()
+    #: The dates, the whole design basis and the policy. The rest of the inputs hangs from the results.
+    terms = models.JSONField()
+    input_hash = models.CharField(max_length=64)
+    seed = models.IntegerField(null=True, help_text="Empty where nothing was sampled.")
+    versions = models.JSONField()
+    #: The log-likelihood of the stress error that the welds share, from which any weld's curves can be redrawn.
+    shared_stress = models.JSONField()
+    warnings = models.JSONField(default=list)
+    read_at = models.DateTimeField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Assessment {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("assessment", args=[self.pk])
+
+    @property
+    def is_current(self) -> bool:
+        return self.platform.assessment_id == self.pk and self.platform.is_current
+
+
+def status_filter(status: str, prefix: str = "") -> Q:
+    """Return the condition that `Result.status` is this today, reached through a relation's prefix."""
+    today = timezone.localdate()
+    soon = today + datetime.timedelta(days=DUE_SOON_DAYS)
+    dated: dict[str, dict[str, Any]] = {
+        Status.OVERDUE: {"due_date__lt": today},
+        Status.DUE_SOON: {"due_date__range": (today, soon)},
+        Status.PLANNED: {"due_date__gt": soon},
+        Status.NOT_DUE: {"due_date__isnull": True},
+    }
+    lookups = dated[status] | {"rank": Result.ORDINARY} if status in dated else {"cause": status}
+    return Q(**{prefix + name: value for name, value in lookups.items()})
+
+
+class ResultQuerySet(models.QuerySet["Result"]):
+    def latest_in_use(self) -> Self:
+        return self.filter(is_latest=True, hot_spot__withdrawn=False, hot_spot__platform__withdrawn=False)
+
+    def with_work(self) -> Self:
+        return self.exclude(cause=Cause.NONE)
+
+    def by_urgency(self) -> Self:
+        return self.order_by("rank", models.F("due_date").asc(nulls_last=True), "tag")
+
+    def tally(self) -> dict[str, int]:
+        """Return how many have each status today."""
+        return self.aggregate(**{f"{status}": models.Count("pk", filter=status_filter(status)) for status in Status})
+
+
+class Result(Immutable):
+    """What one assessment says of one hot spot: the fields of `analysis.planning.outcome.Outcome`."""
+
+    #: `rank` puts failed and unassessed welds before any date.
+    RANKS = {Cause.FAILED: 0, Cause.UNASSESSED: 1}
+    ORDINARY = 2
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="results")
+    hot_spot = models.ForeignKey(HotSpot, models.PROTECT, related_name="results")
+    inputs = models.ForeignKey(WeldInputs, models.PROTECT, related_name="+", db_index=False)
+    #: Bookkeeping, and the only field that changes: this result belongs to its platform's latest assessment.
+    is_latest = models.BooleanField(default=True)
+    rank = models.PositiveSmallIntegerField()
+
+    tag = models.CharField(max_length=100)
+    cause = models.CharField(max_length=30, choices=choices_of(Cause), help_text="What sets the due date.")
+    reason = models.TextField()
+    due_date = models.DateField(null=True)
+    action = models.CharField(max_length=10, choices=choices_of(Action))
+    method = models.CharField(max_length=4, blank=True)
+    annual_pf = models.FloatField(null=True, help_text="Of failing within a year, if intact. At least 1e-15.")
+    target_annual_pf = models.FloatField(null=True)
+    cumulative_pf = models.FloatField(null=True, help_text="Of having failed already. At least 1e-15.")
+    schedule = models.JSONField(default=list)
+    last_inspected = models.DateField(null=True)
+    crack = models.TextField(blank=True, help_text="A crack that is still in the weld.")
+    crack_accepted = models.BooleanField(default=False)
+    calibration_error = models.FloatField(null=True)
+    warnings = models.JSONField(default=list)
+
+    previous_due_date = models.DateField(null=True)
+    moved = models.CharField(max_length=10, blank=True, choices=[("earlier", "Earlier"), ("later", "Later")])
+    change = models.TextField(blank=True, help_text="What moved since the assessment before, and why.")
+    own_change = models.BooleanField(default=False, help_text="The hot spot or its own records changed.")
+
+    objects = ResultQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["hot_spot"], condition=Q(is_latest=True), name="one_latest")]
+
+    def __str__(self) -> str:
+        return f"{self.tag}: {self.reason}"
+
+    @property
+    def platform(self) -> Platform:
+        return self.hot_spot.platform
+
+    @property
+    def status(self) -> Status:
+        """As of today, which may be later than the assessment."""
+        return status_on(timezone.localdate(), self.cause, self.due_date)
+
+    @property
+    def above_target(self) -> bool:
+        return (self.annual_pf or 0) > (self.target_annual_pf or 1)
+
+    @property
+    def visits(self) -> list[tuple[datetime.date, str]]:
+        return [(datetime.date.fromisoformat(visit["date"]), visit["action"]) for visit in self.schedule]
+
+
+class Study(models.Model):
+    name = models.CharField(max_length=100)
+    analysis = models.CharField(max_length=40)
+    platform = models.ForeignKey(Platform, models.PROTECT, null=True, related_name="studies")
+    #: The platform's revision when the study read it.
+    revision = models.PositiveIntegerField(null=True)
+    input = models.JSONField()
+    result = models.JSONField(null=True)
+    job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name_plural = "studies"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("study", args=[self.pk])
+
+    @property
+    def state(self) -> str:
+        return self.job.state if self.job else State.QUEUED

@@ -1,0 +1,107 @@
+"""A backup is one SQLite file, whichever database it came from. An old one is migrated as it is restored."""
+
+import contextlib
+import itertools
+import os
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from django.apps import apps
+from django.conf import settings
+from django.core.management.color import no_style
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, transaction
+from django.utils import timezone
+
+from analysis.errors import InputError
+from integrity.accounts.models import User
+from integrity.database import migrate
+from integrity.register.models import Platform
+
+_FILE = "backup"
+
+
+@contextlib.contextmanager
+def _attached(path: Path) -> Iterator[None]:
+    config = {DEFAULT_DB_ALIAS: {"ENGINE": "django.db.backends.sqlite3", "NAME": str(path)}}
+    connections.settings[_FILE] = connections.configure_settings(config)[DEFAULT_DB_ALIAS]
+    try:
+        yield
+    finally:
+        connections[_FILE].close()
+        del connections[_FILE]
+        del connections.settings[_FILE]
+
+
+def _copy(source: str, target: str) -> None:
+    """Replace every row of one database by those of another, in one transaction."""
+    models, to = apps.get_models(include_auto_created=True), connections[target]
+    quote = to.ops.quote_name
+    with transaction.atomic(source), transaction.atomic(target), to.cursor() as cursor:
+        if connections[source].vendor == "postgresql":
+            connections[source].cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        to.ops.execute_sql_flush(to.ops.sql_flush(no_style(), [model._meta.db_table for model in models]))
+        for model in models:
+            fields = model._meta.concrete_fields
+            columns, slots = ", ".join(quote(str(field.column)) for field in fields), ", ".join(["%s"] * len(fields))
+            rows = model._base_manager.using(source).order_by().values_list(*(f.attname for f in fields)).iterator(200)
+            while batch := list(itertools.islice(rows, 200)):
+                values = [[f.get_db_prep_save(v, to) for f, v in zip(fields, row, strict=True)] for row in batch]
+                cursor.executemany(f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({slots})", values)
+        for statement in to.ops.sequence_reset_sql(no_style(), models):
+            cursor.execute(statement)
+
+
+def back_up(path: Path) -> None:
+    """Write a consistent copy of everything, while the service runs. The file appears whole or not at all."""
+    if path.resolve() == Path(connection.settings_dict["NAME"]).resolve():
+        raise InputError("is the database itself", str(path))
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder) / "backup"
+            if connection.vendor == "sqlite":
+                connection.cursor().execute("VACUUM INTO %s", [str(draft)])
+            else:
+                with _attached(draft):
+                    migrate(_FILE)
+                    _copy(DEFAULT_DB_ALIAS, _FILE)
+            draft.chmod(0o600)
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
+
+
+def _check(copy: Path, path: Path) -> None:
+    try:
+        with contextlib.closing(sqlite3.connect(copy)) as file:
+            ours = file.execute("SELECT 1 FROM django_migrations WHERE app = 'integrity'").fetchone()
+            if ours and file.execute("PRAGMA integrity_check").fetchone() == ("ok",):
+                return
+    except sqlite3.DatabaseError:
+        pass
+    raise InputError("is not a Weldwatch backup, or is damaged", str(path))
+
+
+def restore(path: Path, replace: bool) -> Path | None:
+    """Load a backup. If that replaces any data, return the file in which the data was kept first."""
+    with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as folder:
+        copy, kept = Path(folder) / "restore", None
+        try:
+            shutil.copyfile(path, copy)
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}", str(path)) from None
+        _check(copy, path)
+        if Platform.objects.exists() or User.objects.exists():
+            if not replace:
+                raise InputError("the database is not empty; use --replace, which first saves what it holds")
+            kept = settings.DATA_DIR / f"before-restore-{timezone.now():%Y%m%d-%H%M%S}-{os.getpid()}.sqlite3"
+            back_up(kept)
+        with _attached(copy):
+            try:
+                migrate(_FILE)
+                _copy(_FILE, DEFAULT_DB_ALIAS)
+            except DatabaseError as error:
+                raise InputError(f"could not be restored, and nothing was changed: {error}", str(path)) from None
+    return kept

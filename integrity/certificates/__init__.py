@@ -1,0 +1,1 @@
+"""Certificates: the owner's statement of an assessment."""

@@ -1,0 +1,78 @@
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from integrity.assessments.models import Assessment
+from integrity.register.models import Platform
+
+
+class Verdict(models.TextChoices):
+    """From the best to the worst."""
+
+    MEETS = "meets", "Meets targets"
+    CONDITIONS = "conditions", "Meets targets with the listed conditions"
+    DOES_NOT_MEET = "does_not_meet", "Does not meet targets"
+
+
+class Standing(models.TextChoices):
+    DRAFT = "draft"
+    VOID = "void"
+    ISSUED = "issued"
+    UNDER_REVIEW = "under_review", "Under review"
+    SUPERSEDED = "superseded"
+
+
+IN_FORCE = (Standing.ISSUED, Standing.UNDER_REVIEW)
+
+
+class Certificate(models.Model):
+    """Once it is issued only `state` and `state_reason` change, and neither is part of the PDF."""
+
+    platform = models.ForeignKey(Platform, models.PROTECT, related_name="certificates")
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="certificates")
+    number = models.CharField(max_length=40, blank=True, help_text="Given on approval.")
+    state = models.CharField(max_length=15, choices=Standing, default=Standing.DRAFT)
+    state_reason = models.TextField(blank=True)
+    verdict = models.CharField(max_length=15, choices=Verdict)
+    valid_until = models.DateField()
+    #: Everything that the PDF says; see `content.py`.
+    content = models.JSONField()
+    created_at = models.DateTimeField(default=timezone.now)
+    approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    approver = models.CharField(max_length=500, blank=True)
+    approved_at = models.DateTimeField(null=True)
+    pdf_sha256 = models.CharField(max_length=64, blank=True, db_index=True)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(fields=["number"], condition=~models.Q(number=""), name="one_number"),
+            models.UniqueConstraint(fields=["platform"], condition=models.Q(state="draft"), name="one_draft"),
+        ]
+
+    def __str__(self) -> str:
+        return self.number or f"Draft {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("certificate", args=[self.pk])
+
+    @property
+    def standing(self) -> str:
+        """The state, or "expired"."""
+        return "expired" if self.state == Standing.ISSUED and self.valid_until < timezone.localdate() else self.state
+
+    @property
+    def is_current(self) -> bool:
+        """Whether it stands. While later changes are being assessed, that is not known."""
+        return self.standing in (Standing.ISSUED, Standing.DRAFT) and self.platform.is_current
+
+
+class Document(models.Model):
+    """An issued certificate's PDF. It is in the database so that one backup holds everything."""
+
+    certificate = models.OneToOneField(Certificate, models.PROTECT, primary_key=True, related_name="document")
+    pdf = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"{self.certificate}.pdf"

@@ -1,0 +1,79 @@
+"""A certificate's verdict and validity, and whether later evidence puts it in doubt."""
+
+import datetime
+from collections.abc import Callable, Iterator, Sequence
+
+from dateutil.relativedelta import relativedelta
+
+from analysis.planning.outcome import Action, Cause
+from analysis.wording import count_text, date_text
+from integrity.assessments.changes import NOTABLE_DAYS
+from integrity.assessments.models import Assessment, Result
+from integrity.certificates.models import Verdict
+
+_NAMED = 8
+
+
+def _naming(results: Sequence[Result]) -> str:
+    more = f" and {len(results) - _NAMED:,} more" if len(results) > _NAMED else ""
+    return f"{count_text(len(results), 'hot spot')} ({', '.join(r.tag for r in results[:_NAMED])}{more})"
+
+
+def is_outstanding(result: Result, as_of: datetime.date) -> bool:
+    return result.due_date is not None and result.due_date <= as_of
+
+
+def _found(results: Sequence[Result], tests: dict[str, Callable[[Result], object]]) -> list[str]:
+    groups = {text: [result for result in results if test(result)] for text, test in tests.items()}
+    return [f"{text}: {_naming(group)}." for text, group in groups.items() if group]
+
+
+def verdict_on(assessment: Assessment, results: Sequence[Result]) -> tuple[Verdict, list[str], list[str]]:
+    """Return the verdict, the ways in which targets are missed, and the conditions."""
+    missed = _found(
+        results,
+        {
+            "Failed, and not repaired": lambda r: r.cause == Cause.FAILED,
+            "Annual failure probability above its target": lambda r: r.above_target and r.cause != Cause.FAILED,
+        },
+    )
+    conditions = _found(
+        results,
+        {
+            "Not assessed, and so not covered": lambda r: r.cause == Cause.UNASSESSED,
+            "Work is due now or overdue, and must be done": lambda r: is_outstanding(r, assessment.as_of),
+            "A crack is open, and must be monitored or repaired": lambda r: r.crack and not r.crack_accepted,
+            "An accepted crack must be monitored": lambda r: r.crack_accepted,
+            "Inspection alone will not hold the target, so repair or a better method is needed": lambda r: any(
+                visit["action"] == Action.REPAIR for visit in r.schedule
+            ),
+            "A warning must be looked into": lambda r: r.warnings,
+        },
+    )
+    conditions += assessment.warnings
+    return Verdict.DOES_NOT_MEET if missed else Verdict.CONDITIONS if conditions else Verdict.MEETS, missed, conditions
+
+
+def validity(assessment: Assessment, results: Sequence[Result]) -> tuple[datetime.date, str]:
+    """Return the last day of validity, and what sets it."""
+    as_of, end = assessment.as_of, datetime.date.fromisoformat(assessment.terms["end_of_service"])
+    limits = [(as_of + relativedelta(months=12), "12 months after the assessment"), (end, "the end of service")]
+    limits += [(result.due_date, f"when {result.tag} is due") for result in results if result.due_date]
+    return min((limit for limit in limits if limit[0] > as_of), key=lambda limit: limit[0])
+
+
+def worsenings(certified: Assessment, later: Assessment) -> Iterator[str]:
+    """Yield the ways in which a later assessment is worse than the one that was certified."""
+    fields = ("hot_spot", "tag", "cause", "due_date", "crack", "annual_pf", "target_annual_pf", "assessment")
+    before = {result.hot_spot_id: result for result in certified.results.only(*fields)}
+    for now in later.results.by_urgency().only(*fields):
+        was = before.get(now.hot_spot_id) or Result(cause=Cause.NONE)
+        if now.cause in (Cause.FAILED, Cause.UNASSESSED) and now.cause != was.cause:
+            yield f"{now.tag} {'has failed' if now.cause == Cause.FAILED else 'cannot be assessed'}."
+        elif now.crack and now.crack != was.crack:
+            yield f"At {now.tag}, {now.crack}."
+        elif now.due_date and now.due_date < (was.due_date or datetime.date.max):
+            # A slight move matters only if it lands within the year that the certificate can speak for.
+            slight = was.due_date and (was.due_date - now.due_date).days < NOTABLE_DAYS
+            if not slight or now.due_date <= certified.as_of + relativedelta(months=12):
+                yield f"{now.tag} is now due earlier, on {date_text(now.due_date)}."

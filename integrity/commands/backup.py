@@ -1,0 +1,16 @@
+"""Write everything to one file. The service may keep running."""
+
+import argparse
+from pathlib import Path
+
+from integrity.backups import back_up
+from integrity.commands.text import show
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE")
+
+
+def run(args: argparse.Namespace) -> None:
+    back_up(args.file)
+    show(f"Backed up to {args.file} ({args.file.stat().st_size / 1e6:,.1f} MB).")

@@ -1,0 +1,81 @@
+"""What the commands that use the database share."""
+
+import argparse
+import getpass
+from pathlib import Path
+from typing import Any
+
+from django.db.models import Q
+
+from analysis.errors import InputError
+from integrity.accounts.models import User
+from integrity.accounts.operations import find_user
+from integrity.commands.text import paragraph, show, warn
+from integrity.jobs.runner import run_here
+from integrity.register.models import Platform
+
+
+def add_user_argument(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    parser.add_argument("--user", required=required, metavar="NAME", help="the login in whose name it is done")
+
+
+def user_in(args: argparse.Namespace) -> User | None:
+    return find_user(args.user) if args.user else None
+
+
+def pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.rpartition("=")
+    if not name.strip() or not equals:
+        raise argparse.ArgumentTypeError(f"needs a name, = and a value (got {text!r})")
+    return name.strip(), value.strip()
+
+
+def add_fields(parser: argparse.ArgumentParser, record: Any, *skipped: str) -> None:
+    """Offer a flag for each field of a record type. The type itself checks what is given."""
+    for name, field in record.model_fields.items():
+        if name not in skipped:
+            kind: dict[str, Any] = {"action": argparse.BooleanOptionalAction} if field.annotation is bool else {}
+            parser.add_argument(f"--{name.replace('_', '-')}", dest=f"field_{name}", metavar=name.upper(), **kind)
+
+
+def fields_in(args: argparse.Namespace) -> dict[str, Any]:
+    given = vars(args).items()
+    return {
+        name.removeprefix("field_"): value for name, value in given if name.startswith("field_") and value is not None
+    }
+
+
+def by_id(model: Any, pk: int) -> Any:
+    if (row := model.objects.filter(pk=pk).first()) is None:
+        raise InputError(f"there is no {model._meta.verbose_name} with the id {pk}")
+    return row
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
+
+
+def ask_password() -> str:
+    password = getpass.getpass()
+    if password != getpass.getpass("Again: "):
+        raise InputError("the two do not match", "password")
+    return password
+
+
+def settle(platform: Platform, shown: int = 5) -> None:
+    """Finish a platform's jobs, here unless a worker takes them, and say what moved."""
+    before = platform.assessment_id
+    run_here(Q(platform=platform), ~Q(kind="study"))
+    platform.refresh_from_db()
+    if platform.failure:
+        warn([f"{platform} could not be reassessed: {platform.failure}"])
+    elif platform.assessment and platform.assessment_id != before:
+        moves = platform.assessment.results.exclude(change="").order_by("-own_change", "rank", "due_date")
+        for result in moves[:shown]:
+            show(paragraph(f"{result.tag}: {result.change} {result.reason if result.own_change else ''}", "    "))
+            warn(result.warnings if result.own_change else ())
+        if (more := moves.count() - shown) > 0:
+            show(f"{more:,} more moved; see `weldwatch upcoming`.")

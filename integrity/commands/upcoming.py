@@ -1,0 +1,33 @@
+"""List what is due, the most urgent first."""
+
+import argparse
+import json
+
+from analysis.wording import date_text, probability_text
+from integrity.commands.export import add_filter_arguments, matching
+from integrity.commands.text import format_table, show, warn
+from integrity.planning.upcoming import ScheduleSerializer
+from integrity.register.models import Platform
+from integrity.web.choices import label_of
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_filter_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print the rows of the API's schedule route")
+
+
+def run(args: argparse.Namespace) -> None:
+    results = matching("upcoming", args)
+    platforms = Platform.objects.filter(withdrawn=False)
+    warn(f"{platform}: {platform.freshness.label.lower()}." for platform in platforms if not platform.is_current)
+    if args.json:
+        return show(json.dumps(ScheduleSerializer(results, many=True).data, indent=2))
+    rows = [
+        [
+            *(r.platform.name, r.tag, label_of(r.status), date_text(r.due_date) if r.due_date else "-"),
+            *(r.action, probability_text(r.annual_pf)),
+        ]
+        for r in results
+    ]
+    columns = ["Platform", "Hot spot", "Status", "Due", "Work", "Annual Pf"]
+    return show(format_table(columns, rows) if rows else "Nothing is due.")

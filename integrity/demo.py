@@ -1,0 +1,66 @@
+"""The example fleet: invented, and loaded by the same operations as anybody's own."""
+
+import datetime
+import re
+import tomllib
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from analysis.errors import InputError
+from integrity.accounts.models import Role, User
+from integrity.accounts.operations import new_password, save_user
+from integrity.certificates.models import Standing
+from integrity.certificates.operations import approve
+from integrity.environment import RESOURCES
+from integrity.exchange.imports import start_import
+from integrity.exchange.models import Stage
+from integrity.jobs.runner import run_here, run_job
+from integrity.register.models import Platform
+from integrity.register.operations import add_platform
+from integrity.tables import LAYOUTS, ReadOptions
+
+_FLEET = RESOURCES / "fixtures" / "fleet"
+_ROLES = (Role.OPERATOR, Role.PLANNER, Role.ENGINEER, Role.VIEWER)
+
+
+def _shifted(text: str, years: int) -> str:
+    return re.sub(r"\b\d{4}(?=-\d\d-\d\d\b)", lambda year: str(int(year[0]) + years), text)
+
+
+def _load(entry: dict[str, Any], years: int, engineer: User) -> None:
+    folder = _FLEET / entry.pop("folder")
+    platform = add_platform(entry, engineer, invented=True)
+    for table in LAYOUTS:
+        if (path := folder / f"{table}.csv").exists():
+            content = _shifted(path.read_text(encoding="utf-8"), years).encode()
+            batch = start_import(platform, table, path.name, content, ReadOptions(), engineer, load=True)
+            run_job(batch.job_id or 0)
+            batch.refresh_from_db()
+            if batch.state != Stage.LOADED:
+                raise InputError(f"the example {path.name} did not load: {batch.preview['problems'][:3]}")
+
+
+def load_demo() -> dict[str, str]:
+    """Load and assess the fleet unless it is there, and return a new password for each role's user."""
+    loaded = Platform.objects.filter(invented=True).exists()
+    if not loaded and (Platform.objects.exists() or User.objects.filter(username__in=_ROLES).exists()):
+        raise InputError("this database holds your own data; set WELDWATCH_DATA_DIR to another folder for the demo")
+    passwords = {role.value: new_password() for role in _ROLES}
+    with transaction.atomic():
+        for name, password in passwords.items():
+            save_user(User.objects.filter(username=name).first() or User(username=name, role=name), password)
+        if loaded:
+            return passwords
+        engineer, text = User.objects.get(username=Role.ENGINEER), (_FLEET / "fleet.toml").read_text(encoding="utf-8")
+        # Whole years keep the campaigns in summer, and the fleet as old as it was written to be.
+        written: datetime.date = tomllib.loads(text)["written_for"]
+        years = (timezone.localdate() - written).days // 365
+        for entry in tomllib.loads(_shifted(text, years))["platforms"]:
+            _load(entry, years, engineer)
+    run_here()
+    for platform in Platform.objects.all():
+        if (draft := platform.certificates.get(state=Standing.DRAFT)).verdict != "does_not_meet":
+            approve(draft, engineer)
+    return passwords

@@ -1,0 +1,82 @@
+"""Logging, correcting, accepting and withdrawing inspections and repairs."""
+
+from typing import Any, TypeVar
+
+from django.db import transaction
+from django.utils import timezone
+
+from analysis.errors import InputError
+from analysis.planning import records
+from integrity.accounts.models import Ability, User
+from integrity.findings.models import Inspection, Record
+from integrity.register.models import HotSpot, Platform
+from integrity.register.operations import Values, require_in_use, set_withdrawn
+from integrity.register.revisions import changing, lock
+from integrity.register.tracking import parse, reason_given
+from integrity.web.errors import Refused
+
+_Record = TypeVar("_Record", bound=Record)
+#: An acceptance is of the crack as it was recorded, and does not outlive a change to any of these.
+_ACCEPTED_AS = ("hot_spot_id", "date", "result", "depth_mm", "length_mm")
+
+
+def _checked(model: type[Record], spot: HotSpot, platform: Platform, values: Values) -> records.Record:
+    record = parse(model.record_type, {**values, "tag": spot.tag})
+    return record.checked(parse(records.HotSpot, spot.values()), platform.installed, timezone.localdate())
+
+
+@transaction.atomic
+def log(model: type[_Record], spot: HotSpot, values: Values, user: User | None, submission_key: str = "") -> _Record:
+    """Store a record. A second request with the same key returns the first one's record."""
+    if len(submission_key) > 100:
+        raise InputError("must be at most 100 characters", "Idempotency-Key")
+    platform = lock(spot.platform_id)
+    spot = platform.hot_spots.get(pk=spot.pk)
+    record = _checked(model, spot, platform, values)
+    if submission_key and (sent := model.objects.filter(hot_spot=spot, submission_key=submission_key).first()):
+        if parse(model.record_type, sent.values()) != record:
+            raise Refused(f"This was already sent with other values ({sent}). Correct that record, or log a new one.")
+        return sent  # type: ignore[no-any-return]
+    require_in_use(platform, spot)
+    if user and isinstance(record, records.Inspection) and record.accepted:
+        user.require(Ability.ENGINEER)
+    with changing(platform.pk, user) as spot.platform:
+        row = model(hot_spot=spot, submission_key=submission_key).assign(record)
+        row.save_by(user)
+    return row
+
+
+def correct(row: _Record, values: Values, user: User | None, reason: object, spot: HotSpot | None = None) -> _Record:
+    """Change a record, perhaps to another hot spot of the same platform."""
+    with changing(row.hot_spot.platform_id, user) as platform:
+        row.refresh_from_db()
+        before: dict[str, Any] = {name: getattr(row, name, None) for name in (*_ACCEPTED_AS, "accepted")}
+        if spot and spot.platform_id != platform.pk:
+            raise InputError("is on another platform; withdraw this record and log it there", "hot_spot")
+        row.hot_spot = platform.hot_spots.get(pk=(spot or row.hot_spot).pk)
+        require_in_use(row, row.hot_spot)
+        row.assign(_checked(type(row), row.hot_spot, platform, {**row.values(), **values, "accepted": ""}))
+        if isinstance(row, Inspection) and all(getattr(row, name) == before[name] for name in _ACCEPTED_AS):
+            row.accepted = before["accepted"]
+        row.save_by(user, reason_given(reason))
+    return row
+
+
+def withdraw(row: _Record, user: User | None, reason: object, withdrawn: bool = True) -> _Record:
+    with changing(row.hot_spot.platform_id, user) as platform:
+        if not withdrawn:
+            _checked(type(row), row.hot_spot, platform, row.values())
+        set_withdrawn(row, withdrawn, user, reason)
+    return row
+
+
+def accept(inspection: Inspection, user: User, reason: object) -> Inspection:
+    """Let a crack stay. It is still monitored, and still has to meet its target."""
+    user.require(Ability.ENGINEER)
+    with changing(inspection.hot_spot.platform_id, user):
+        inspection.refresh_from_db()
+        if not inspection.can_be_accepted:
+            raise Refused("Only a crack that is not through the wall can be accepted.")
+        inspection.assign(parse(records.Inspection, inspection.values() | {"accepted": reason_given(reason)}))
+        inspection.save_by(user, "Accepted by an engineer")
+    return inspection

@@ -1,0 +1,41 @@
+"""The kinds of job. Higher subjects register theirs at start-up, so that a lower one can queue work by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from integrity.accounts.models import Ability, User
+from integrity.jobs.models import Job
+
+#: Each queue has threads of its own, so that a long study never holds up a reassessment.
+THREADS = {"assessments": 2, "documents": 1, "studies": 1}
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    queue: str
+    #: Takes a `runner.Run`.
+    handler: Callable[[Any], None]
+    #: Who may cancel it.
+    ability: Ability
+    #: Called, in the same transaction, when a job has failed for good or been cancelled.
+    on_failure: Callable[[Job, str], None] | None = None
+
+
+KINDS: dict[str, Kind] = {}
+#: What the tick calls, besides looking after the jobs themselves.
+PERIODIC: list[Callable[[], None]] = []
+
+
+def register(kind: Kind) -> None:
+    KINDS[kind.name] = kind
+
+
+def may_cancel(user: User, job: Job) -> bool:
+    return user.can(KINDS[job.kind].ability)
+
+
+def on_tick(task: Callable[[], None]) -> Callable[[], None]:
+    PERIODIC.append(task)
+    return task

@@ -1,0 +1,1 @@
+"""Telling people, once, what has changed or fallen due."""

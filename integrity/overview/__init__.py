@@ -1,0 +1,1 @@
+"""The pages that bring every subject together: fleet, platform and hot spot."""

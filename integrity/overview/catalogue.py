@@ -1,0 +1,14 @@
+"""Every list, by its name."""
+
+from integrity.assessments.lists import ASSESSMENTS, STUDIES
+from integrity.certificates.lists import CERTIFICATES
+from integrity.exchange.lists import IMPORTS
+from integrity.findings.lists import INSPECTIONS, REPAIRS
+from integrity.jobs.lists import JOBS
+from integrity.overview.lists import HOT_SPOTS
+from integrity.planning.upcoming import UPCOMING
+
+LISTS = {
+    listing.name: listing
+    for listing in (HOT_SPOTS, INSPECTIONS, REPAIRS, UPCOMING, CERTIFICATES, ASSESSMENTS, STUDIES, IMPORTS, JOBS)
+}

@@ -1,0 +1,126 @@
+from typing import Any
+
+from django.db import connection
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path
+
+from analysis.planning.records import assumed_access
+from integrity.accounts.access import public, requires, user_of
+from integrity.accounts.models import Ability, Role
+from integrity.assessments.models import Result
+from integrity.assessments.plots import figures_for
+from integrity.certificates.lists import listed
+from integrity.certificates.models import IN_FORCE, Standing
+from integrity.findings.models import RECORDS
+from integrity.jobs.models import LIVE
+from integrity.overview.lists import HOT_SPOTS
+from integrity.register.models import HotSpot, Platform
+from integrity.register.revisions import REASSESS
+from integrity.web.lists import list_page
+from integrity.web.live import Live, live_page
+
+_LANDINGS = {Role.OPERATOR: "log-inspection", Role.PLANNER: "upcoming", Role.VIEWER: "certificates"}
+_SHOWN = 8
+
+
+@public
+def healthz(request: HttpRequest) -> HttpResponse:
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT 1")
+    except Exception:
+        return JsonResponse({"status": "the database does not answer"}, status=503)
+    return JsonResponse({"status": "ok"})
+
+
+@requires(Ability.READ)
+def home(request: HttpRequest) -> HttpResponse:
+    return redirect(_LANDINGS.get(Role(user_of(request).role), "fleet"))
+
+
+def _summary(platform: Platform) -> dict[str, Any]:
+    results = Result.objects.filter(assessment=platform.assessment_id, hot_spot__withdrawn=False)
+    certificates = listed().filter(platform=platform)
+    return {
+        "platform": platform,
+        "count": platform.hot_spots.filter(withdrawn=False).count(),
+        "tally": results.tally(),
+        "cracks": results.exclude(crack="").by_urgency(),
+        "work": results.with_work().by_urgency()[:_SHOWN],
+        "certificate": certificates.filter(state__in=IN_FORCE).first(),
+        "draft": certificates.filter(state=Standing.DRAFT).first(),
+    }
+
+
+@requires(Ability.READ)
+def fleet(request: HttpRequest) -> HttpResponse:
+    def draw(live: Live) -> HttpResponse:
+        summaries = [_summary(platform) for platform in Platform.objects.filter(withdrawn=False)]
+        context = {"summaries": summaries, "withdrawn": Platform.objects.filter(withdrawn=True)}
+        return render(request, "overview/fleet.html", context | {"title": "Fleet", "live": live})
+
+    return live_page(request, draw)
+
+
+@requires(Ability.READ)
+def platform(request: HttpRequest, pk: int) -> HttpResponse:
+    def draw(live: Live) -> HttpResponse:
+        it = get_object_or_404(Platform, pk=pk)
+        changes = Result.objects.filter(hot_spot__platform=it).exclude(change="")
+        last = changes.filter(assessment__in=it.assessments.values("pk")[:20]).order_by("-assessment").first()
+        moves = changes.filter(assessment=last.assessment_id) if last else changes.none()
+        context = {
+            "moved_in": last and last.assessment,
+            "moves": moves.order_by("-own_change", "rank", "due_date")[:5],
+            "move_count": moves.count(),
+            "job": it.jobs.filter(kind=REASSESS, state__in=LIVE).last(),
+        }
+        page = {"title": str(it), "live": live, "tab": "overview"}
+        return render(request, "overview/platform.html", _summary(it) | context | page)
+
+    return live_page(request, draw, True, platform=pk)
+
+
+@requires(Ability.READ)
+def hot_spots(request: HttpRequest) -> HttpResponse:
+    def more(filters: Any) -> dict[str, Any]:
+        chosen = filters.form.cleaned_data.get("platform")
+        platforms = [chosen] if chosen else Platform.objects.filter(withdrawn=False)
+        return {"chosen": chosen, "stale": [platform for platform in platforms if not platform.is_current]}
+
+    return list_page(request, HOT_SPOTS, more)
+
+
+@requires(Ability.READ)
+def hot_spot(request: HttpRequest, pk: int) -> HttpResponse:
+    def draw(live: Live) -> HttpResponse:
+        spot = HotSpot.objects.with_results().get(pk=pk)
+        records = [
+            row for model in RECORDS.values() for row in model.objects.filter(hot_spot=spot).select_related("hot_spot")
+        ]
+        records.sort(key=lambda row: (row.date, 2 * getattr(row, "after_repair", 0.5), row.pk), reverse=True)
+        context = {
+            "spot": spot,
+            "platform": spot.platform,
+            "access": assumed_access(spot.access, spot.elevation_m),
+            "result": spot.result,
+            "figures": figures_for(spot.result) if spot.result else {},
+            "records": records,
+            "changes": spot.results.exclude(change="").select_related("assessment").order_by("-assessment")[:10],
+            "draft": listed().filter(platform=spot.platform, state=Standing.DRAFT).first(),
+        }
+        return render(request, "overview/hot_spot.html", context | {"title": spot.tag, "live": live})
+
+    return live_page(request, draw, platform=get_object_or_404(HotSpot, pk=pk).platform_id)
+
+
+urls = [
+    path("", home, name="home"),
+    path("healthz", healthz),
+    path("healthz/", healthz),
+    path("fleet/", fleet, name="fleet"),
+    path("platforms/<int:pk>/", platform, name="platform"),
+    path("hot-spots/", hot_spots, name="hot-spots"),
+    path("hot-spots/<int:pk>/", hot_spot, name="hot-spot"),
+]

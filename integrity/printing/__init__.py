@@ -1,0 +1,1 @@
+"""What every PDF shares: fonts, safe text, tables and page furniture."""

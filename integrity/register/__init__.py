@@ -1,0 +1,1 @@
+"""Platforms, their hot spots and their design basis."""

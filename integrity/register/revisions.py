@@ -1,0 +1,40 @@
+"""Any change to a platform's inputs raises its revision and queues its reassessment, in one transaction."""
+
+import contextlib
+from collections.abc import Iterator
+
+from django.db import transaction
+from django.db.models import F
+from django.dispatch import Signal
+from django.utils import timezone
+
+from integrity.accounts.models import User
+from integrity.jobs.models import Job
+from integrity.jobs.operations import enqueue
+from integrity.register.models import Platform
+
+REASSESS = "reassess"
+#: Sent with `platform`, inside the transaction that changed it.
+inputs_changed = Signal()
+
+
+def lock(platform_id: int) -> Platform:
+    """Return the platform as it is now, and hold off its other writers until the transaction ends."""
+    return Platform.objects.select_for_update(no_key=True).get(pk=platform_id)
+
+
+@contextlib.contextmanager
+def changing(platform_id: int, user: User | None) -> Iterator[Platform]:
+    with transaction.atomic():
+        platform = lock(platform_id)
+        yield platform
+        Platform.objects.filter(pk=platform_id).update(revision=F("revision") + 1, changed_at=timezone.now())
+        inputs_changed.send(Platform, platform=platform)
+        request_reassessment(platform, user)
+    platform.refresh_from_db()
+
+
+@transaction.atomic
+def request_reassessment(platform: Platform, user: User | None) -> Job:
+    Platform.objects.filter(pk=platform.pk).update(failure="")
+    return enqueue(REASSESS, platform.pk, f"Reassess {platform}", platform.pk, user)

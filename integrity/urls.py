@@ -1,0 +1,40 @@
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
+from rest_framework.routers import DefaultRouter
+
+from integrity.accounts import pages as accounts
+from integrity.assessments import pages as assessments
+from integrity.assessments.api import AssessmentViewSet, StudyViewSet
+from integrity.certificates import pages as certificates
+from integrity.certificates.api import CertificateViewSet
+from integrity.exchange import pages as exchange
+from integrity.exchange.api import ImportViewSet
+from integrity.findings import pages as findings
+from integrity.findings.api import InspectionViewSet, RepairViewSet
+from integrity.jobs import pages as jobs
+from integrity.jobs.api import JobViewSet
+from integrity.overview import pages as overview
+from integrity.overview.api import HotSpotViewSet, PlatformViewSet
+from integrity.planning import upcoming
+from integrity.register import pages as register
+
+router = DefaultRouter()
+router.include_format_suffixes = False
+router.register("platforms", PlatformViewSet)
+router.register("hot-spots", HotSpotViewSet)
+router.register("inspections", InspectionViewSet)
+router.register("repairs", RepairViewSet)
+router.register("assessments", AssessmentViewSet)
+router.register("schedule", upcoming.ScheduleViewSet)
+router.register("certificates", CertificateViewSet)
+router.register("studies", StudyViewSet)
+router.register("imports", ImportViewSet)
+router.register("jobs", JobViewSet)
+
+api = [
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerView.as_view(url_name="api:schema"), name="docs"),
+    *router.urls,
+]
+subjects = (overview, exchange, certificates, upcoming, assessments, findings, register, jobs, accounts)
+urlpatterns = [path("api/v1/", include((api, "api"))), *(url for subject in subjects for url in subject.urls)]

@@ -1,0 +1,7 @@
+"""The one error that the service adds to those of the numerics."""
+
+from analysis.errors import InputError
+
+
+class Refused(InputError):
+    """The request is well formed, but the state of things does not allow it."""

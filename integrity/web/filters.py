@@ -1,0 +1,50 @@
+"""The base of every filter set. A list's page and its API route use the same one."""
+
+import functools
+import operator
+from typing import Any, ClassVar
+
+import django_filters as filters
+from django import forms
+from django.apps import apps
+from django.db.models import Q, QuerySet
+
+
+class Filters(filters.FilterSet):  # type: ignore[misc]
+    searched: ClassVar[tuple[str, ...]]
+
+    q = filters.CharFilter(method="search", label="Search")
+
+    def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        return rows.filter(functools.reduce(operator.or_, (Q(**{f"{f}__icontains": text}) for f in self.searched)))
+
+
+class Truth(filters.ChoiceFilter):  # type: ignore[misc]
+    """Unlike django-filter's own, it refuses a value that is neither true nor false."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(choices=[("true", "Yes"), ("false", "No")], **kwargs)
+
+    def filter(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
+        return rows.filter(**{self.field_name: value == "true"}) if value else rows
+
+
+class TrackedFilters(Filters):
+    withdrawn = Truth(label="Withdrawn", empty_label="No (default)")
+
+    def filter_queryset(self, queryset: QuerySet[Any]) -> Any:
+        asked = self.form.cleaned_data.get("withdrawn")
+        return super().filter_queryset(queryset if asked else queryset.filter(withdrawn=False))
+
+
+def by_platform(path: str = "platform") -> filters.Filter:
+    platforms = apps.get_model("integrity", "Platform").objects.all()
+    return filters.ModelChoiceFilter(field_name=path, queryset=platforms, label="Platform")
+
+
+def by_id(path: str, label: str) -> filters.Filter:
+    return filters.NumberFilter(field_name=path, label=label, widget=forms.HiddenInput)
+
+
+def by_date(path: str, lookup: str, label: str) -> filters.Filter:
+    return filters.DateFilter(path, lookup, label=label, widget=forms.DateInput({"type": "date"}))
