@@ -1,13 +1,13 @@
 """The engine's accuracy on random platforms: `python -m tests.benchmarks.engine_accuracy`. It takes some minutes.
 
 The quadrature is compared with the brute-force reference, and sampling with the quadrature. Platforms on which a
-find contradicts the model, and so earns a warning, are counted apart.
+result contradicts the model, and so earns a warning, are counted apart.
 """
 
 import numpy as np
 
 from analysis.errors import ConvergenceError
-from analysis.updating.plausibility import implausible_finds
+from analysis.updating.plausibility import surprises
 from analysis.updating.posterior import update_together
 from analysis.updating.quadrature import QuadratureUpdater
 from analysis.updating.sampling import SamplingUpdater
@@ -20,7 +20,7 @@ def platforms(seeds, crack_free_only):
         spots, correlation = random_platform(seed, crack_free_only)
         last = max([0.0] + [event.year for _, history in spots for event in history])
         posteriors = list(update_together([QuadratureUpdater(*spot) for spot in spots], correlation, last + 21))
-        yield seed, spots, correlation, last, posteriors, any(implausible_finds(*spot) for spot in spots)
+        yield seed, spots, correlation, last, posteriors, any(list(surprises(*spot)) for spot in spots)
 
 
 def quadrature(seeds):
@@ -29,6 +29,10 @@ def quadrature(seeds):
         years = last + np.arange(0, 21.01, 0.25)
         with np.errstate(invalid="ignore"):
             references = brute_force.cumulative_pf(spots, years, correlation)
+            pairs = zip(posteriors, references, strict=True)
+            if not warned and any(brute_force.index_error(p.life.cumulative_pf(years), pf) > 0.005 for p, pf in pairs):
+                # The reference's usual grid is too coarse for some narrow readings, so a finer one decides.
+                references = brute_force.cumulative_pf(spots, years, correlation, step=0.005, slices=900)
         for posterior, pf in zip(posteriors, references, strict=True):
             if np.isfinite(pf).all():  # The reference itself fails on a history that is quite impossible.
                 dues = posterior.life.first_above(1e-4, last, last + 20), brute_force.due_year(years, pf, 1e-4)
