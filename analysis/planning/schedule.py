@@ -74,14 +74,14 @@ def _due(weld: Weld, crossing: float | None) -> Due | None:
     if find := history.find:
         # Only a method that sees the crack can watch it grow.
         watched = max(look.date for look in history.looks if look.method.proves_survival or look is find)
-        limits.append(Due(history.year(watched) + _monitoring_years(weld), Cause.OPEN_FIND))
+        limits.append(Due(history.later(history.year(watched), _monitoring_years(weld)), Cause.OPEN_FIND))
         if history.unconfirmed_grinding:
             limits.append(Due(history.year(history.unconfirmed_grinding.date), Cause.UNCONFIRMED_GRINDING))
         if unexplained := weld.unexplained_find:
             limits.insert(0, Due(history.year(unexplained.date), Cause.IMPLAUSIBLE_FIND))
     elif limits or weld.sn_life.annual_pf(weld.end - history.year(history.crack_start)) > weld.target:
         # A weld that leans on inspections is never left longer than this; one that needs none has no date.
-        limits.append(Due(_last_seen(weld) + longest, Cause.LONGEST_INTERVAL))
+        limits.append(Due(history.later(_last_seen(weld), longest), Cause.LONGEST_INTERVAL))
     return min((limit for limit in limits if limit.year <= weld.end), key=lambda limit: limit.year, default=None)
 
 
@@ -102,7 +102,7 @@ def _monitoring(weld: Weld, outlook: Outlook, due: Due | None, crossing: float |
         if stop.year > weld.end or (crossing is not None and stop.year >= crossing):
             break
         stops.append(stop)
-        seen, year = stop.year + _MOMENT, stop.year + _monitoring_years(weld)
+        seen, year = stop.year + _MOMENT, weld.history.later(stop.year, _monitoring_years(weld))
     if crossing is not None:
         stops.append(Stop(max(crossing, weld.now), Action.REPAIR, outlook))
     return stops
@@ -178,7 +178,7 @@ def _clean_inspections(weld: Weld, outlook: Outlook, due: Due | None) -> list[St
             latest = outlook.first_above(weld.target, year, weld.end)
             return [*stops, Stop(year if latest is None else min(latest, crossing or latest), Action.REPAIR, outlook)]
         stops.append(Stop(year, Action.INSPECT, after, method))
-        longest = year + intervals.longest_years if due else math.inf
+        longest = weld.history.later(year, intervals.longest_years) if due else math.inf
         latest = min(longest, math.inf if crossing is None else crossing)
         stop, outlook = _next_stop(weld, after, year, latest, _planned_work(weld, after, year + _MOMENT)), after
     return [*stops, stop] if stop else stops

@@ -19,6 +19,7 @@ from analysis.studies import policy_results as results
 from analysis.studies.base import Report, Result, Study
 from analysis.studies.policy_report import policy_report
 from analysis.updating.evidence import Observation
+from analysis.updating.lives import split_lives
 from analysis.validation import NonNegative, Number, Positive
 
 _MOST_JOINTS, _MOST_DATES, _MOST_STEPS = 10_000, 2000, 200
@@ -123,6 +124,7 @@ class PolicyStudy(Study):
             model = under_duty(model, self.duty.blocks(), self.duty.stress_cov)
         if not model.separates and (self.today > 0 or events):
             raise InputError("a start after year 0 needs one slope, no threshold, and a fixed m and critical depth")
+        split_lives(events, model.critical_depth_mm.median)  # Refuses grinding through the wall.
         last_look = max((event.year for event in events if isinstance(event, Observation)), default=-math.inf)
         failure = (_or(spot.failure_cost, self.costs.weld_failure), self.downtime_days.weld_failure)
         state = (spot.count, events, 0.0, spot.target_annual_pf, *failure, Obligations(rested_year=last_look + 1))

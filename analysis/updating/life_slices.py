@@ -60,4 +60,5 @@ def _ln_damage_quantiles(posterior: QuadraturePosterior, normal_values: Array) -
     below = np.clip(np.cumsum(shares) - owners, 1e-9, 1 - 1e-9)
     keys = np.maximum.accumulate(20.0 * owners + special.ndtri(below))
     wanted = np.clip(20.0 * columns[:, None] + normal_values, keys[first, None], keys[last, None])
-    return np.interp(wanted, keys, boundaries)
+    result: Array = np.interp(wanted, keys, boundaries)
+    return result

@@ -45,12 +45,24 @@ def with_kernels(histories, threads):
     return Simulator(present_of(s)).run(policy, histories, threads=threads).cost
 
 
-def with_numpy(histories, chunk=500):
-    """All the joints of many histories at once, in chunks that stay in the cache, with one evenly spaced table."""
+def with_numpy(histories, tuned):
+    """All the joints of many histories at once.
+
+    The plain version holds every history, and works out each depth and its PoD. The tuned one works in chunks
+    that stay in the cache, and reads the PoD from one evenly spaced table, which only alike joints could share.
+    """
+    chunk = 500 if tuned else histories
     table, random, costs = damage_table(GEOMETRY, M, 1e-5, WALL_MM), np.random.default_rng(0), []
     grid = np.linspace(math.log(table.offset), math.log(table.offset + table.damages[0]), 1024)
     pods, scale = 1 - POD.miss(depth_at(table, np.exp(grid) - table.offset)), 1 / (grid[1] - grid[0])
     slopes = np.append(np.diff(pods), 0.0)
+
+    def pod_of(damages):
+        if not tuned:
+            return 1 - POD.miss(np.exp(np.interp(damages, table.damages[::-1], table.ln_depths[::-1])))
+        position = (np.log(np.maximum(damages, 0) + table.offset) - grid[0]) * scale
+        index = position.astype(np.int64)
+        return pods[index] + (position - index) * slopes[index]
 
     def new_cracks(ln_stresses):
         rates = CYCLES * np.exp(random.normal(LN_C, LN_C_STD, ln_stresses.shape) + M * ln_stresses)
@@ -64,9 +76,7 @@ def with_numpy(histories, chunk=500):
             damages -= steps
             failed = np.flatnonzero(intact & (damages <= 0))
             cost[failed] += FAILURE * DISCOUNT ** (year + INTERVAL * damages[failed] / steps[failed])
-            position = (np.log(np.maximum(damages, 0) + table.offset) - grid[0]) * scale
-            index = position.astype(np.int64)
-            found = np.flatnonzero(random.random(damages.size) < pods[index] + (position - index) * slopes[index])
+            found = np.flatnonzero(random.random(damages.size) < pod_of(damages))
             cost[found] += REPAIR * DISCOUNT**year
             damages[found], steps[found] = new_cracks(ln_stresses[found])
         costs.append(cost.reshape(chunk, JOINTS).sum(axis=1) + JOINTS * INSPECTION * (DISCOUNT**DATES).sum())
@@ -87,13 +97,15 @@ def timed(run):
 def main():
     with_kernels(100, 1)
     runs = {
-        "NumPy": timed(lambda: with_numpy(HISTORIES)),
+        "NumPy, plain": timed(lambda: with_numpy(HISTORIES, tuned=False)),
+        "NumPy, tuned": timed(lambda: with_numpy(HISTORIES, tuned=True)),
         "numba, 1 thread": timed(lambda: with_kernels(HISTORIES, 1)),
         "numba, 2 threads": timed(lambda: with_kernels(HISTORIES, 2)),
     }
-    print(f"{'':18}{'wall, s':>9}{'CPU, s':>9}{'times NumPy':>13}  expected cost")
+    print(f"{'':18}{'wall, s':>9}{'CPU, s':>9}{'× plain':>9}{'× tuned':>9}  expected cost")
     for name, (wall, cpu, (mean, error)) in runs.items():
-        print(f"{name:18}{wall:9.3f}{cpu:9.3f}{runs['NumPy'][0] / wall:13.1f}  {mean:.1f} ± {error:.1f}")
+        ratios = "".join(f"{runs[other][0] / wall:9.1f}" for other in ("NumPy, plain", "NumPy, tuned"))
+        print(f"{name:18}{wall:9.3f}{cpu:9.3f}{ratios}  {mean:.1f} ± {error:.1f}")
     for histories in (HISTORIES, 20 * HISTORIES):
         tracemalloc.start()
         with_kernels(histories, 2)

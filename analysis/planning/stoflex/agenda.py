@@ -74,7 +74,8 @@ class Agenda:
 
     def ages(self, cohort: int, date: int) -> Indices:
         """Return the age of each birth on a date. A repaired cohort's last is the one born that day."""
-        return self.dates[date] - np.array(self.dates[: date + 1] if cohort else (0,))
+        result: Indices = self.dates[date] - np.array(self.dates[: date + 1] if cohort else (0,))
+        return result
 
     def discount(self, step: int) -> float:
         return math.pow(self.structure.discount_factor, self.year(step) - self.structure.today)
@@ -90,7 +91,9 @@ class Agenda:
     def grindable(self, cohort: int, ages: Indices, repair: int) -> Array:
         """Return 1 for the cells that this grinding can clear."""
         cells, grinding = self.cohorts[cohort], self.joint.repairs[repair]
-        return 1.0 * (cells.depths_mm[ages] + grinding.grind_margin_mm + cells.lost_mm <= grinding.grind_limit_mm)
+        return np.where(
+            cells.depths_mm[ages] + grinding.grind_margin_mm + cells.lost_mm <= grinding.grind_limit_mm, 1.0, 0.0
+        )
 
     def probes(self, cohort: int, date: int, ages: Indices) -> Array:
         """Return, by birth, the vectors whose products with a posterior `risk` needs."""

@@ -120,7 +120,7 @@ def cohorts_of(present: Present, now: PresentJoint, steps: Steps) -> list[Cohort
         if not present.structure.failed_like_critical:
             missed = np.array([method.detection.miss_failed(critical_mm) for method in joint.methods])
             misses = np.where(intact[:, None], misses, missed[:, None])
-        states = (intact * 1.0, intact * (left <= 1) * 1.0, np.clip(1 - left, 0, 1))
+        states = (intact.astype(float), (intact & (left <= 1)).astype(float), np.clip(1 - left, 0, 1))
         wall = (np.where(intact, depths, np.inf), critical_mm, lost_mm + ground_off_mm)
         levels = product(group.stresses, normalised(now.stress_prior, 0).T)
         cohorts.append(Cohort(group.masses, *states, *wall, misses, levels, leaving, entering))
@@ -206,7 +206,8 @@ def _sampled(model: CrackModel, steps: Steps, stress_shift: float) -> _Cells:
     masses = np.bincount(cell, weights).astype(float)
 
     def mean(values: Array) -> Array:
-        return np.bincount(cell, weights * values) / masses
+        result: Array = np.bincount(cell, weights * values) / masses
+        return result
 
     centres = mean(u[0])
     variances = np.maximum(mean(u[0] ** 2) - centres**2, 0.1)

@@ -29,7 +29,7 @@ class Sums(NamedTuple):
     #: first failures at each joint. Year 0 holds the welds that had failed already.
     failures: Array
     #: How many histories started with the system standing.
-    histories: Indices
+    histories: Array
 
 
 class Scratch(NamedTuple):

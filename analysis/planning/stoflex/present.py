@@ -38,7 +38,8 @@ def rate_likelihood(model: CrackModel, ln_rates: Array) -> Array:
     low, middle, high = model.ln_c.from_normal(np.array([-1.0, 0.0, 1.0]))
     std = np.hypot((high - low) / 2, np.maximum(np.gradient(y) / 2, 1e-3))
     logs = -0.5 * ((ln_rates[:, None] - (y + middle + model.ln_load_factor(m))) / std) ** 2 - np.log(std)
-    return np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -200.0))
+    result: Array = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -200.0))
+    return result
 
 
 @dataclass(frozen=True, eq=False)

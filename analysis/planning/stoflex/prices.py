@@ -27,7 +27,8 @@ class Market:
 
     def _discounts(self, offset: float) -> Array:
         years = self.steps.years + offset / self.steps.per_year - self.structure.today
-        return np.power(self.structure.discount_factor, years)
+        result: Array = np.power(self.structure.discount_factor, years)
+        return result
 
     def _at_stake(self, cost: float, downtime_days: float) -> Array:
         """Return, by step, what a failure costs. Only part of the last step may be in service."""

@@ -126,7 +126,7 @@ class Simulator:
     def _sums(self) -> Sums:
         groups, years = len(self.structure.joints), math.ceil(self.structure.span_years) + 1
         counts = np.zeros((2, groups, layout.COUNTS))
-        return Sums(np.zeros((2, layout.TOTALS)), counts, np.zeros((groups + 1, years)), np.zeros(1, np.int64))
+        return Sums(np.zeros((2, layout.TOTALS)), counts, np.zeros((groups + 1, years)), np.zeros(1))
 
     def _scratch(self, rules: Rules) -> Scratch:
         dates, counts = rules.dates.size, np.empty((len(self.structure.joints), layout.COUNTS))

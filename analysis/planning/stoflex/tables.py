@@ -1,6 +1,8 @@
 """A structure and a policy, laid out for the kernels."""
 
+import functools
 import math
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +10,16 @@ from scipy import special
 
 from analysis.arrays import Array, Indices
 from analysis.fracture import stepping
-from analysis.fracture.growth import CrackModel, DamageTable, damage_table
+from analysis.fracture.growth import CrackModel, DamageTable, GeometryFactor, damage_table
 from analysis.planning.stoflex import layout
 from analysis.planning.stoflex.layout import Record, Records
 from analysis.planning.stoflex.policy import NONE, Controller, Policy
 from analysis.planning.stoflex.present import STRESS_GRID, Present, PresentJoint, normalised, rate_likelihood
-from analysis.planning.stoflex.problem import DIVISORS, Joint, Method, Repair, Sharp
+from analysis.planning.stoflex.problem import DIVISORS, Joint, Repair, Sharp
 from analysis.planning.stoflex.products import product
+from analysis.probability.distributions import Distribution
 from analysis.progress import Progress, unwatched
+from analysis.updating.detection import Detection
 
 _U = np.linspace(-layout.U_RANGE, layout.U_RANGE, layout.U_POINTS)
 _Z = np.linspace(-layout.Z_RANGE, layout.Z_RANGE, layout.Z_POINTS)
@@ -45,12 +49,18 @@ class _Store:
         self.parts: list[Array] = []
         self.size = 0
         self.methods: list[tuple[float, float, float, float, int]] = []
-        self.moments: dict[float, int] = {}
+        self._shared: dict[Hashable, int] = {}
 
     def add(self, values: Array) -> int:
         self.parts.append(np.ravel(values))
         self.size += values.size
         return self.size - values.size
+
+    def once(self, key: Hashable, make: Callable[[], Array]) -> int:
+        """Add a table that many joints may share. The fewer tables, the more of them stay in the cache."""
+        if key not in self._shared:
+            self._shared[key] = self.add(make())
+        return self._shared[key]
 
 
 def _fill(record: Record, **values: float) -> None:
@@ -92,12 +102,19 @@ def _repair(repair: Repair) -> tuple[float, ...]:
     return (repair.cost, repair.downtime_days, *first, *second, *grinding, _KINDS[repair.kind])
 
 
+def _logarithms(variable: Distribution, least: float) -> Array:
+    return np.log(np.maximum(variable.from_normal(_U), least))
+
+
 def _add_variables(record: Record, store: _Store, model: CrackModel) -> None:
     m = model.m.median
     _fill(record, m=m, ln_load=model.ln_load_factor(m), wall=model.critical_depth_mm.median, separates=model.separates)
-    record["ln_stresses"] = store.add(np.log(np.maximum(model.stress_range_mpa.from_normal(_U), 1e-9)))
-    record["ln_flaws"] = store.add(np.log(np.maximum(model.initial_depth_mm.from_normal(_U), model.smallest_depth_mm)))
-    record["ln_cs"] = store.add(model.ln_c.from_normal(_U))
+    for name, variable, least in (
+        ("ln_stresses", model.stress_range_mpa, 1e-9),
+        ("ln_flaws", model.initial_depth_mm, model.smallest_depth_mm),
+    ):
+        record[name] = store.once((name, variable), functools.partial(_logarithms, variable, least))
+    record["ln_cs"] = store.once(("ln_cs", model.ln_c), lambda: model.ln_c.from_normal(_U))
     if model.separates:
         return
     lower, shape, zeros = model.lower_stage, model.weibull_shape or 0.0, np.zeros(_U.size)
@@ -109,9 +126,8 @@ def _add_variables(record: Record, store: _Store, model: CrackModel) -> None:
     _fill(record, shape=shape, lower_m=lower.m if lower else 0.0, geometry_points=len(model.geometry_factor.factors))
     record["geometry"] = store.add(np.concatenate(model.geometry_factor.arrays()))
     moments = stepping._ln_partial_moments(shape) if shape else np.zeros((2, 2))
-    if shape not in store.moments:
-        store.moments[shape] = store.add(moments)
-    _fill(record, moments=store.moments[shape], moment_rows=moments.shape[0], moment_columns=moments.shape[1])
+    record["moments"] = store.once(("moments", shape), lambda: moments)
+    _fill(record, moment_rows=moments.shape[0], moment_columns=moments.shape[1])
 
 
 def depth_at(table: DamageTable, damages: Array) -> Array:
@@ -120,32 +136,47 @@ def depth_at(table: DamageTable, damages: Array) -> Array:
     return np.exp(np.interp(np.log(np.maximum(damages, 0.0) + table.offset), shifted, table.ln_depths[::-1]))
 
 
+@functools.lru_cache(maxsize=64)
+def _keyed(geometry: GeometryFactor, m: float, smallest_mm: float, deepest_mm: float) -> tuple[DamageTable, int, Array]:
+    """Return damage against depth, and the first key and the depths of a table against damage."""
+    table = damage_table(geometry, m, smallest_mm, deepest_mm)
+    first, last = np.array([table.offset, table.offset + table.damages[0]]).view(np.int64) >> layout.KEY_SHIFT
+    keys = (np.arange(first, last + 3) << layout.KEY_SHIFT).view(np.float64)
+    return table, int(first), depth_at(table, keys - table.offset)
+
+
+def _hazard(miss: Array) -> Array:
+    return -np.log(np.maximum(miss, math.exp(-layout.CERTAIN)))
+
+
+def _hazards(detection: Detection, depths_mm: Array, lost_mm: float) -> Array:
+    if isinstance(detection, Sharp):  # A table would blur the step, so `sure_key` stands for it.
+        return np.zeros(depths_mm.size)
+    return _hazard(detection.miss(np.maximum(depths_mm - lost_mm, 1e-9)))
+
+
 def _add_detection(record: Record, store: _Store, joint: Joint, ground_off_mm: float) -> None:
     """Tabulate damage against depth, and depth and each method's hazard against damage."""
     model = joint.model
     deepest = float(model.critical_depth_mm.from_normal(_U[-1:])[0])
-    table = damage_table(model.geometry_factor, model.m.median, model.smallest_depth_mm, deepest)
+    law = (model.geometry_factor, model.m.median, model.smallest_depth_mm, deepest)
+    table, key_base, depths = _keyed(*law)
     _fill(record, key_offset=table.offset, ln_smallest=table.ln_depths[0], damage_points=table.damages.size)
-    _fill(record, ln_depth_step=table.ln_depths[1] - table.ln_depths[0], damages=store.add(table.damages))
-    first, last = np.array([table.offset, table.offset + table.damages[0]]).view(np.int64) >> layout.KEY_SHIFT
-    keys = (np.arange(first, last + 3) << layout.KEY_SHIFT).view(np.float64)
-    depths = depth_at(table, keys - table.offset)
-    _fill(record, key_base=first, depths=store.add(depths))
+    _fill(record, ln_depth_step=table.ln_depths[1] - table.ln_depths[0], key_base=key_base)
+    _fill(record, damages=store.once(("damages", law), lambda: table.damages), depths=store.once(law, lambda: depths))
 
-    def add(method: Method, lost_mm: float) -> None:
-        detection, sure_key = method.detection, 0.0
-        hazards = -np.log(np.maximum(detection.miss(np.maximum(depths - lost_mm, 1e-9)), math.exp(-layout.CERTAIN)))
-        if isinstance(detection, Sharp):  # A table would blur the step.
-            hazards, depth = np.zeros(depths.size), detection.depth_mm + lost_mm
-            sure_key = table.offset + float(table.damage_left(np.array([depth]))[0]) if depth <= deepest else 0.0
-        failed = -math.log(max(detection.miss_failed(model.critical_depth_mm.median), math.exp(-layout.CERTAIN)))
-        store.methods.append((method.cost, method.downtime_days, sure_key, failed, store.add(hazards)))
+    def add(lost_mm: float) -> int:
+        for method in joint.methods:
+            detection, sure_key = method.detection, 0.0
+            if isinstance(detection, Sharp) and detection.depth_mm + lost_mm <= deepest:
+                sure_key = table.offset + float(table.damage_left(np.array([detection.depth_mm + lost_mm]))[0])
+            hazards = store.once((law, detection, lost_mm), functools.partial(_hazards, detection, depths, lost_mm))
+            failed = float(_hazard(np.array(detection.miss_failed(deepest))))
+            store.methods.append((method.cost, method.downtime_days, sure_key, failed, hazards))
+        return len(store.methods) - len(joint.methods)
 
-    for name, lost_mm in (("methods", 0.0), ("present_methods", ground_off_mm)):
-        record[name] = record["methods"] if name != "methods" and not lost_mm else len(store.methods)
-        if record[name] == len(store.methods):
-            for method in joint.methods:
-                add(method, lost_mm)
+    record["methods"] = add(0.0)
+    record["present_methods"] = add(ground_off_mm) if ground_off_mm else record["methods"]
 
 
 def _add_posterior(record: Record, store: _Store, now: PresentJoint, level_masses: Array) -> None:

@@ -51,7 +51,7 @@ class Exposure:
     busy: Array
     #: Of inspections and repairs, discounted.
     cost: float = 0.0
-    #: The expected excess over the target, as ln(annual probability / target) summed over the dates.
+    #: The expected excess over the target, as ln(annual probability / target) summed over the steps.
     excess: float = 0.0
     #: The highest annual probability in any state that is at all likely, over the target; 1 if it is kept.
     worst: float = 1.0
@@ -156,7 +156,7 @@ def _act(
     exposure.cost += agenda.discount(step) * float((weights * np.append(agenda.inspection_costs, 0.0)[methods]).sum())
     misses = cells.misses[ages[:, None], methods]
     misses[methods == NONE] = 1.0
-    children = np.empty((2, births, count, 2, size))
+    children: Array = np.empty((2, births, count, 2, size))
     np.multiply(layer, misses, out=children[..., 0, :])
     np.subtract(layer, children[..., 0, :], out=children[..., 1, :])
     if (repairs != NONE).any():
@@ -204,5 +204,5 @@ def _expose(agenda: Agenda, exposure: Exposure, cohort: int, date: int, states: 
     if agenda.joint.target_annual_pf:
         risk = agenda.risk_of(states, cohort, date, ages)
         excess = risk.excess * (risk.mass > 1e3 * _TRACE)
-        exposure.excess += float((risk.mass * excess).sum())
+        exposure.excess += float((risk.mass * excess).sum()) * (agenda.next_step(date) - agenda.dates[date])
         exposure.worst = max(exposure.worst, float(np.exp(excess.max())))

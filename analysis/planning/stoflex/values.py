@@ -20,7 +20,7 @@ from analysis.planning.stoflex.unrolling import Flags, Posteriors, Widths
 
 #: Keeping the target comes before any cost: an excess is priced at this many times the dearest action.
 _BREACH = 1e6
-#: A repair that itself misses the target must gain a factor of ten, or it would be made again on every date.
+#: A second repair that itself misses the target must gain a factor of ten, or it would be made again on every date.
 _FUTILE = math.log(10)
 #: An outcome less likely than this is beyond what the cells resolve, and a find is then simply repaired.
 _UNRESOLVED = 1e-9
@@ -143,10 +143,10 @@ class Values:
         costs[:, :count] = plans[:births]
         for r, (by_class, _) in enumerate(renewals):
             costs[:, count + r] = discount * self._repairs[r] + agenda.cohorts[cohort].leaving[r] @ by_class
-        for r in np.flatnonzero(self._grinds):
+        for r in np.flatnonzero(self._grinds).tolist():
             deep = costs[:, count + agenda.joint.deep_repair]
-            costs[:, count + r] = np.where(agenda.grindable(cohort, ages, int(r)), costs[:, count + r], deep)
-        excess = np.array([excess and excess + _FUTILE for _, excess in renewals])
+            costs[:, count + r] = np.where(agenda.grindable(cohort, ages, r), costs[:, count + r], deep)
+        excess = np.array([excess + _FUTILE * bool(cohort and excess) for _, excess in renewals])
         return _Options(costs, None if made_for is None else made_for[:births], excess)
 
     def _decide(self, cohort: int, date: int, posteriors: Array, watched: Flags) -> _Decision:
@@ -176,6 +176,9 @@ class Values:
         scores[:, 0, :, -kinds:] += self._prices.work[step]
         self._forbid(scores, step, watched, ages if cohort else None)
         best, least = scores.argmin(axis=-1), scores.min(axis=-1)
+        # A find does not make a weld any worse, so what its repair cannot mend is no reason not to look.
+        unmended = np.append(np.zeros(total - kinds), options.repair_excess)[best[:, 1 + methods :]]
+        least[:, 1 + methods :] -= _BREACH * self._scale * mass[:, 1 + methods :] * unmended
         best[:, 1 + methods :][mass[:, 1 + methods :] < _UNRESOLVED] = total - kinds + agenda.joint.deep_repair
 
         looks = agenda.discount(step) * self._looks[:, None] + self._prices.work[step] + 1e-9 * self._scale

@@ -1,0 +1,130 @@
+import datetime
+import functools
+import json
+from pathlib import Path
+
+import pytest
+
+from analysis.planning.adopted_policy import AdoptedPolicy, PlannedWork, WeldPolicy
+from analysis.planning.assessment import assess
+from analysis.planning.outcome import Action
+from analysis.planning.records import Inspection, Repair
+from analysis.planning.snapshot import Snapshot
+from analysis.planning.stoflex.platform import PlatformModel, compare_with_practice
+from analysis.planning.stoflex.platform_costs import PlatformCosts
+from analysis.studies import InputError, report_of, run_study
+
+STUDY = json.loads((Path(__file__).parents[3] / "fixtures/studies/platform-policy.json").read_text())
+SNAPSHOT = Snapshot.parse(STUDY["snapshot"])
+JUNE = datetime.date(2026, 6, 1)
+#: Has a due date some years ahead, and no crack.
+TAG = "B2-K1"
+
+
+@functools.cache
+def result():
+    return run_study(STUDY | {"effort": 0.1, "histories": 20_000})
+
+
+def outcome_of(tag, policy, as_of=SNAPSHOT.as_of, inspections=(), repairs=()):
+    welds = [
+        weld.model_copy(update={"inspections": [*weld.inspections, *inspections], "repairs": list(repairs)})
+        if weld.hot_spot.tag == tag
+        else weld
+        for weld in SNAPSHOT.welds
+    ]
+    outcomes = assess(SNAPSHOT.model_copy(update={"policy": policy, "as_of": as_of, "welds": welds})).outcomes
+    return next(outcome for outcome in outcomes if outcome.tag == tag)
+
+
+def policy_with(*work, **rule):
+    return AdoptedPolicy(as_of=SNAPSHOT.as_of, welds={TAG: WeldPolicy(work=list(work), **rule)})
+
+
+def test_the_policy_keeps_the_targets_by_the_quadrature():
+    assert result()["over_target"] == []
+    assert result()["policy"].startswith("Hold ")
+    assert "invented placeholders" in result()["warnings"][0]
+    report = report_of(json.loads(json.dumps(result(), allow_nan=False)))
+    assert all(len(row) == len(table.columns) for table in report.tables for row in table.rows)
+
+
+def test_the_policy_is_cheaper_than_the_longest_interval_that_keeps_the_targets():
+    model = PlatformModel(SNAPSHOT, PlatformCosts())
+    safe = next(plan for years in (5, 4, 3, 2, 1) if not model.over_target(plan := model.practice(years), JUNE))
+    assert result()["expected_cost"] < model.cost(safe).outcome.cost.mean
+
+
+def test_the_schedule_follows_the_adopted_policy_and_keeps_every_due_date():
+    adopted = AdoptedPolicy.parse(result()["adopted_policy"])
+    before, after = assess(SNAPSHOT), assess(SNAPSHOT.model_copy(update={"policy": adopted}))
+    for old, new in zip(before.outcomes, after.outcomes, strict=True):
+        assert new.due_date == old.due_date
+        planned = [work.date for work in adopted.welds.get(new.tag, WeldPolicy()).work]
+        if old.schedule:
+            assert new.schedule[0].date <= old.schedule[0].date
+        if not old.crack:
+            assert [visit.date for visit in new.schedule] == planned
+
+
+def test_work_planned_after_the_due_date_does_not_postpone_it():
+    plain = outcome_of(TAG, None)
+    late = outcome_of(TAG, policy_with(PlannedWork(date=plain.due_date + datetime.timedelta(400), method="ACFM")))
+    assert late.schedule[0] == plain.schedule[0]
+
+
+def test_planned_work_stays_until_it_is_done_and_lapses_with_a_repair():
+    policy, autumn = policy_with(PlannedWork(date=JUNE, method="ACFM")), datetime.date(2026, 10, 1)
+    assert outcome_of(TAG, policy).schedule[0].date == JUNE
+    assert outcome_of(TAG, policy, autumn).schedule[0].date == autumn
+    early = Inspection(tag=TAG, date="2026-05-01", method="ACFM", result="no_find")
+    for records in ({"inspections": [early]}, {"repairs": [Repair(tag=TAG, date="2026-05-01", kind="weld")]}):
+        assert outcome_of(TAG, policy, autumn, **records).schedule == outcome_of(TAG, None, autumn, **records).schedule
+
+
+@pytest.mark.parametrize(("limit_mm", "action"), [(0, Action.REPAIR), (2, Action.INSPECT)])
+def test_a_new_find_follows_the_welds_repair_rule(limit_mm, action):
+    find = Inspection(tag=TAG, date=JUNE, method="ACFM", result="measured", depth_mm=0.5)
+    assert outcome_of(TAG, policy_with(repair_above_mm=limit_mm), JUNE, [find]).action is action
+
+
+def test_a_plan_with_no_work_fails_as_the_assessment_says():
+    snapshot = SNAPSHOT.model_copy(update={"allow_later_dates": True})
+    comparison = compare_with_practice(snapshot, {}, histories=20_000)
+    assert comparison.plan.outcome.inspections.mean == 0
+    assert comparison.practice.outcome.weld_failures.mean < comparison.plan.outcome.weld_failures.mean
+    outcomes = assess(snapshot).outcomes
+    assert {o.tag for o in outcomes if o.cause == "target"} <= set(comparison.plan.over_target)
+    assert not {o.tag for o in outcomes if o.due_date is None} & set(comparison.plan.over_target)
+
+
+def test_a_dated_inspection_costs_its_price_and_one_campaign():
+    costs = PlatformCosts.parse({"inspection": {"UT": 700}, "campaign": 5000, "discount_rate": 0.1})
+    plan = {TAG: [PlannedWork(date=SNAPSHOT.as_of + datetime.timedelta(1461), method="UT")]}
+    outcome = compare_with_practice(SNAPSHOT, plan, costs, histories=100).plan.outcome
+    assert outcome.costs["inspection"].mean == pytest.approx(700 / 1.1**4)
+    assert outcome.costs["campaign"].mean == pytest.approx(5000 / 1.1**4)
+    assert "inspection.UT" not in costs.placeholders
+    assert "inspection.MPI" in costs.placeholders
+
+
+def test_one_bad_weld_is_left_out_and_named():
+    first, *rest = SNAPSHOT.welds
+    bad = first.model_copy(update={"hot_spot": first.hot_spot.model_copy(update={"sn_curve": "ZZ"})})
+    comparison = compare_with_practice(SNAPSHOT.model_copy(update={"welds": [bad, *rest]}), {}, histories=100)
+    assert comparison.warnings[0].startswith(f"{first.hot_spot.tag} is left out")
+
+
+@pytest.mark.parametrize(
+    ("change", "field"),
+    [
+        ({"methods": ["CVI"]}, "methods"),
+        ({"first_campaign": "2020-06-01"}, "first_campaign"),
+        ({"costs": {"repair": {"weld": -1}}}, "costs.repair.weld"),
+        ({"snapshot": STUDY["snapshot"] | {"welds": []}}, "snapshot.welds"),
+    ],
+)
+def test_bad_input_names_its_field(change, field):
+    with pytest.raises(InputError) as caught:
+        run_study(STUDY | change)
+    assert [problem.field for problem in caught.value.problems] == [field]
