@@ -1,0 +1,98 @@
+"""What every list promises, on its page and in the API."""
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+
+from integrity.findings.models import Inspection, Repair
+from integrity.findings.operations import log
+from integrity.jobs.runner import run_here
+from integrity.overview.catalogue import LISTS
+from integrity.register.operations import add_hot_spot
+from integrity.urls import router
+from tests.conftest import WELDS
+
+ROUTES = [f"/api/v1/{prefix}/" for prefix, _, _ in router.registry]
+HOSTILE = '<script>alert("x")</script>'
+
+
+def fill(platform, count, start=0):
+    for i in range(start, start + count):
+        spot = add_hot_spot(platform, WELDS[0] | {"tag": f"{HOSTILE}{i}", "description": HOSTILE}, None)
+        crack = {"method": "EC", "result": "measured", "depth_mm": 1}
+        log(Inspection, spot, {"date": "2024-01-01", "note": HOSTILE} | crack, None)
+        log(Repair, spot, {"date": "2020-01-01", "kind": "weld", "report": HOSTILE}, None)
+    run_here()
+    return spot
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_a_list_sorts_searches_and_exports(pages, platform, name):
+    fill(platform, 2)
+    viewer, address, table = pages("viewer"), reverse(name), LISTS[name].table
+    viewer.post(address, {"save_columns": "", "columns": list(table.base_columns)})
+    for column in table.base_columns:
+        page = viewer.get(address, {"sort": f"-{column}"})
+        assert page.status_code == 200
+        assert HOSTILE not in page.text
+    assert "Nothing matches" in viewer.get(address, {"q": "no such thing"}).text
+    assert viewer.get(address, {"export": "xlsx"}).content.startswith(b"PK")
+    assert len(viewer.get(address, {"export": "csv"}).text.splitlines()) == 1 + page.context["table"].paginator.count
+
+
+def test_queries_do_not_grow_with_the_rows(pages, platform):
+    viewer = pages("viewer")
+
+    def counts():
+        for address in [*map(reverse, LISTS), *ROUTES, "/fleet/", platform.get_absolute_url()]:
+            with CaptureQueriesContext(connection) as queries:
+                assert viewer.get(address).status_code == 200
+            yield address, len(queries)
+
+    fill(platform, 1)
+    fill(platform, 1, start=1)
+    few = dict(counts())
+    fill(platform, 8, start=2)
+    assert dict(counts()) == few
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_a_route_is_paged_and_refuses_a_misspelt_filter(api, platform, route):
+    assert api("viewer").get(route).json().keys() >= {"count", "results"}
+    assert list(api("viewer").get(route, {"platfrom": 1}).json()) == ["platfrom"]
+
+
+def test_columns_and_filters_are_remembered_for_each_user(pages, platform):
+    planner = pages("planner")
+    planner.post("/upcoming/", {"save_columns": "", "columns": ["tag", "last_inspected"]})
+    planner.post("/upcoming/?status=planned", {"save_filter": "Later"})
+    page = planner.get("/upcoming/?status=planned&q=K1")
+    assert [column.name for column in page.context["table"].columns] == ["tag", "last_inspected"]
+    assert page.context["saved"] == {"Later": "status=planned"}
+    assert dict(page.context["chips"]) == {"Search: K1": "?status=planned", "Status: Planned": "?q=K1"}
+    assert pages("viewer").get("/upcoming/").context["saved"] == {}
+
+
+def test_an_empty_site_says_what_to_do_first(pages):
+    assert "There are no platforms yet" in pages("engineer").get("/fleet/").text
+    for name, listing in LISTS.items():
+        assert listing.empty[:25] in pages("engineer").get(reverse(name)).text
+
+
+def test_a_live_page_answers_only_when_something_has_changed(pages, platform, spot):
+    viewer = pages("viewer")
+    for address in ("/upcoming/", "/fleet/", platform.get_absolute_url(), spot.get_absolute_url()):
+        token = {"Live-Token": viewer.get(address).context["live"].token}
+        assert viewer.get(address, headers=token).status_code == 204
+        log(Repair, spot, {"date": "2020-01-01", "kind": "weld"}, None)
+        assert viewer.get(address, headers=token).status_code == 200
+
+
+def test_users_text_stays_text_on_every_object_page(pages, platform):
+    spot = fill(platform, 1)
+    rows = (platform, spot, spot.inspections.get(), platform.certificates.first(), platform.assessments.first())
+    for row in rows:
+        page = pages("engineer").get(row.get_absolute_url())
+        assert page.status_code == 200
+        assert HOSTILE not in page.text
