@@ -19,14 +19,17 @@ from analysis.planning.stoflex.products import product
 #: A posterior is summed up by its chance of failing within each of these years, and of having failed.
 _OUTLOOK_YEARS = np.array([0, 1, 3, 8, 10_000])
 OUTLOOKS = _OUTLOOK_YEARS.size - 1
-_MOMENT = 1e-6
+#: A policy aims this far inside a target, which covers the difference between the cells and the quadrature.
+MARGIN = 0.97
+#: Four days, in years: enough for leap days.
+_MOMENT = 0.01
 
 
 class Risk(NamedTuple):
     mass: Array
     #: Logarithms of the probabilities that sum a posterior up, as seen from the next date.
     features: Array
-    #: ln(annual probability / target) at its highest until the next date; 0 where the target is kept.
+    #: ln(annual probability / (MARGIN·target)) at its highest until the next date; 0 where the target is kept.
     excess: Array
 
 
@@ -38,31 +41,40 @@ class Agenda:
     steps: Steps
     #: The steps on which work may be done.
     calendar: tuple[int, ...]
+    #: Those of them on which other work is expected, and on which an obligation is therefore best met.
+    campaigns: tuple[int, ...] = ()
 
     def year(self, step: int) -> float:
         return min(self.steps.first_year + step / self.steps.per_year, self.steps.end_year)
 
     def may_inspect(self, step: int) -> bool:
-        return self.year(step) >= self.joint.obligations.rested_year - _MOMENT
+        return self.year(step) >= self.joint.obligations.rested_year - 1e-9
+
+    def _latest_steps(self, deadline: float, interval_years: float) -> tuple[frozenset[int], float]:
+        """Return the fewest steps that meet a deadline and then an interval, and the years by which they fail to."""
+        steps, late, deadline = set(), 0.0, max(deadline, self.steps.first_year)
+        for date, step in enumerate(self.dates):
+            following = self.year(self.next_step(date))
+            chance = following
+            if step in self.campaigns:
+                chance = self.year(min((s for s in self.campaigns if s > step), default=self.steps.count))
+            if chance > deadline + _MOMENT and step in self.calendar:
+                steps.add(step)
+                deadline = self.year(step) + max(interval_years, 1 / self.steps.per_year)
+            late += max(following - max(deadline, self.year(step)) - _MOMENT, 0.0)
+        return frozenset(steps), late
 
     @functools.cached_property
     def obliged(self) -> tuple[frozenset[int], float]:
         """The steps on which the joint must be inspected or repaired, and the years by which they come too late."""
-        obligations, steps, late = self.joint.obligations, set(), 0.0
-        deadline = max(obligations.due_year, self.steps.first_year)
-        for date, step in enumerate(self.dates):
-            following = self.year(self.next_step(date))
-            if following > deadline + _MOMENT and step in self.calendar:
-                steps.add(step)
-                deadline = self.year(step) + max(obligations.longest_years, 1 / self.steps.per_year)
-            late += max(following - deadline - _MOMENT, 0.0)
-        return frozenset(steps), late
+        return self._latest_steps(self.joint.obligations.due_year, self.joint.obligations.longest_years)
 
     @functools.cached_property
-    def can_watch(self) -> bool:
-        """Whether the campaigns are close enough together for a known crack to be left in place."""
-        gaps = np.diff([self.year(step) for step in (*self.calendar, self.steps.count)])
-        return bool((gaps <= (self.joint.obligations.watch_years or math.inf) + _MOMENT).all())
+    def watch_steps(self) -> frozenset[int] | None:
+        """The steps on which a known crack must be inspected. None if they are too far apart to leave one."""
+        years = self.joint.obligations.watch_years or math.inf
+        steps, late = self._latest_steps(self.year(min(self.calendar, default=0)), years)
+        return None if late > 0 else steps
 
     @functools.cached_property
     def dates(self) -> tuple[int, ...]:
@@ -117,7 +129,7 @@ class Agenda:
             return Risk(mass, features, np.zeros(mass.shape))
         intact = products[..., OUTLOOKS + 2 :]
         annual = 1 - intact[..., per_year:] / np.maximum(intact[..., :-per_year], least)
-        return Risk(mass, features, np.log(np.maximum(annual.max(axis=-1) / target, 1.0)))
+        return Risk(mass, features, np.log(np.maximum(annual.max(axis=-1) / (MARGIN * target), 1.0)))
 
     def risk_of(self, posteriors: Array, cohort: int, date: int, ages: Indices) -> Risk:
         return self.risk(product(posteriors, self.probes(cohort, date, ages).transpose(0, 2, 1)))

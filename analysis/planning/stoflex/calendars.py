@@ -2,26 +2,26 @@
 
 from collections.abc import Callable, Iterator
 
-from analysis.planning.stoflex.responses import Calendar, Score
+from analysis.planning.stoflex.responses import Calendar
 
 _SPACINGS = (5, 3, 8, 2, 4, 1, 6, 10, 15)
 
 
-def try_calendars(full: Calendar, score: Callable[[Calendar], Score | None], hint: Calendar | None) -> None:
+def try_calendars(full: Calendar, score: Callable[[Calendar], float], hint: Calendar | None) -> None:
     """Try the hint and even calendars, and then move, drop and add single dates for as long as that helps.
 
-    `score` keeps the best that it has seen, and returns None for a calendar that it cannot afford.
+    `score` keeps the best that it has seen, and returns infinity for a calendar that it cannot afford.
     """
-    scores: dict[Calendar, Score | None] = {}
+    scores: dict[Calendar, float] = {}
 
-    def tried(calendar: Calendar) -> Score:
+    def tried(calendar: Calendar) -> float:
         if calendar not in scores:
             scores[calendar] = score(calendar)
-        return scores[calendar] or Score(float("inf"), float("inf"))
+        return scores[calendar]
 
     # An old structure may need work at once, and a new one only after a while.
     even = [full[first::spacing] for spacing in _SPACINGS for first in sorted({0, spacing - 1})]
-    best = min(filter(None, [hint, *even]), key=tried, default=full)
+    best = min([*filter(None, [hint, *even]), ()], key=tried)
     improved = True
     while improved:
         improved = False

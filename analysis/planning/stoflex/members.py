@@ -63,7 +63,9 @@ def own_policy(
     policies = []
     for calendar in _calendars(agenda, full, work):
         widths = next((w for w in WIDTHS if 3 * work_of(agenda, len(calendar) + 1, w) <= work), WIDTHS[-1])
-        responder = Responder(market, replace(agenda, calendar=calendar), widths, spend)
+        responder = Responder(
+            market, replace(agenda, calendar=calendar, campaigns=_within(agenda, calendar)), widths, spend
+        )
         rounds = 2 if 3 * work_of(agenda, len(calendar) + 1, widths) <= work else 1
         policies += [responder.respond(prices) for _ in range(rounds)]
         exposure, controller = min(policies, key=lambda p: (round(p[0].excess, 9), market.priced(p[0], prices)))
@@ -73,11 +75,15 @@ def own_policy(
     return exposure, controller
 
 
+def _within(agenda: Agenda, calendar: Calendar) -> Calendar:
+    return tuple(step for step in agenda.campaigns if step in calendar)
+
+
 def _calendars(agenda: Agenda, full: Calendar, work: float) -> list[Calendar]:
     calendar = agenda.calendar
     for stride in (1, 2, 3, 4, 5):
         thinned = calendar[::stride]
-        if replace(agenda, calendar=thinned).obliged[1] > 0 and stride > 1:
+        if replace(agenda, calendar=thinned, campaigns=()).obliged[1] > 0 and stride > 1:
             thinned = calendar[:: stride - 1]
             break
         if work_of(agenda, len(thinned) + 1, WIDTHS[-1]) <= work:

@@ -94,7 +94,7 @@ def on_dates(structure: Structure, plans: Sequence[Sequence[Work]], rule: Repair
 
 def _sequence(years: Array, plan: Sequence[Work], kinds: int, rule: RepairRule) -> Controller:
     # One piece of work a day: a repair, or else the first inspection listed.
-    by_year = {work.year: work for work in sorted(plan[::-1], key=lambda work: work.repair != NONE)}
+    by_year = {work.year: work for work in reversed(plan)} | {work.year: work for work in plan if work.repair != NONE}
     plan = [by_year[year] for year in sorted(by_year)]
     dates = np.searchsorted(years, [work.year for work in plan]).astype(np.int64)
     methods = np.array([work.method if work.repair == NONE else NONE for work in plan], dtype=np.int64)

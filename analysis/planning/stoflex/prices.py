@@ -27,8 +27,7 @@ class Market:
 
     def _discounts(self, offset: float) -> Array:
         years = self.steps.years + offset / self.steps.per_year - self.structure.today
-        result: Array = np.power(self.structure.discount_factor, years)
-        return result
+        return np.asarray(self.structure.discount_factor**years, dtype=float)
 
     def _at_stake(self, cost: float, downtime_days: float) -> Array:
         """Return, by step, what a failure costs. Only part of the last step may be in service."""
@@ -73,6 +72,11 @@ class Market:
         """Return what one joint's policy costs at given prices."""
         risk = (prices.failing * exposure.failing + prices.failed * exposure.failed).sum(axis=0) @ self.level_masses
         return exposure.cost + float(risk + prices.work @ exposure.busy)
+
+    def remedies(self, joint: Joint, exposure: Exposure) -> float:
+        """Return roughly what it would cost to mend a policy's breaches with campaigns of their own."""
+        look = max(self.structure.with_downtime(method.cost, method.downtime_days) for method in joint.methods)
+        return float((self.campaigns() + look * self._discounts(0.0)) @ exposure.breach)
 
     def total(self, joints: Sequence[Joint], shares: Sequence[Share]) -> float:
         """Return the expected cost. It leaves out that nothing is spent once the system has failed."""

@@ -85,8 +85,7 @@ class Obligations:
     #: It is inspected or repaired by this year, and from then on at least this often.
     due_year: float = math.inf
     longest_years: float = math.inf
-    #: If set, every find is sized. It is then repaired, or else, if shallow enough, watched at every campaign;
-    #: and that only where the campaigns are at most this far apart.
+    #: If set, every find is sized. It is then repaired, or else, if shallow enough, inspected at least this often.
     watch_years: float | None = None
     #: Whether there is such a crack today.
     cracked: bool = False

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analysis.arrays import Array
 from analysis.planning.stoflex.agenda import Agenda
 from analysis.planning.stoflex.policy import Controller, RepairRule
 from analysis.planning.stoflex.prices import Market, Share
@@ -25,26 +26,34 @@ _WATCHED_DEPTHS_MM = (1.0, 2.0, 4.0)
 
 
 class Group(NamedTuple):
-    """Joints that follow one policy, and the index of the structure's joint that stands for them."""
+    """Joints that follow one policy, and the index of the structure's joint that stands for them.
+
+    The agenda has every date in its calendar.
+    """
 
     joint: int
     copies: int
     agenda: Agenda
-    #: The excess over the target that no calendar avoids, and that therefore counts against none.
-    unavoidable: float = 0.0
 
 
 class Score(NamedTuple):
-    """Lower is better, and keeping the targets comes first."""
+    """Lower is better."""
 
-    excess: float
+    #: Whether it misses a target that more dates might keep.
+    provisional: bool
+    #: How many groups miss their target.
+    missed: int
+    #: With an allowance for mending those.
     cost: float
 
 
 @dataclass(frozen=True)
 class Solution:
     score: Score
+    expected_cost: float
     calendar: Calendar
+    #: The dates of the calendar that are expected to have work.
+    campaigns: Calendar
     groups: tuple[Group, ...]
     exposures: tuple[Exposure, ...]
     controllers: tuple[Controller, ...]
@@ -58,13 +67,25 @@ def _others(groups: Sequence[Group], exposures: Sequence[Exposure], index: int) 
 
 
 def solution_of(
-    market: Market, calendar: Calendar, groups: Sequence[Group], policies: Sequence[tuple[Exposure, Controller]]
+    market: Market,
+    calendar: Calendar,
+    campaigns: Calendar,
+    groups: Sequence[Group],
+    policies: Sequence[tuple[Exposure, Controller]],
 ) -> Solution:
     exposures, controllers = zip(*policies, strict=True)
-    shares = _others(groups, exposures, -1)
-    excess = sum(max(e.excess - g.unavoidable, 0.0) * g.copies for g, e in zip(groups, exposures, strict=True))
-    score = Score(round(excess, 9), market.total([group.agenda.joint for group in groups], shares))
-    return Solution(score, calendar, tuple(groups), exposures, controllers)
+    cost = market.total([group.agenda.joint for group in groups], _others(groups, exposures, -1))
+    remedies = sum(g.copies * market.remedies(g.agenda.joint, e) for g, e in zip(groups, exposures, strict=True))
+    provisional = any(exposure.excess > 0 for exposure in exposures) and calendar != groups[0].agenda.calendar
+    return Solution(
+        Score(provisional, sum(exposure.worst > 1 for exposure in exposures), cost + remedies),
+        cost,
+        calendar,
+        campaigns,
+        tuple(groups),
+        exposures,
+        controllers,
+    )
 
 
 def work_of(agenda: Agenda, dates: int, widths: Widths) -> float:
@@ -83,6 +104,7 @@ class Responder:
         self._market, self._agenda, self._widths, self._spend = market, agenda, widths, spend
         self._explored = explore(agenda, widths)
         self._last: Unrolled | None = None
+        self._newborn: list[list[Array]] | None = None
 
     def respond(self, prices: Prices) -> tuple[Exposure, Controller]:
         agenda, last, sample = self._agenda, self._last, self._explored
@@ -90,9 +112,12 @@ class Responder:
         if last:
             pairs = zip(sample, last.posteriors, strict=True)
             sample = [[np.concatenate(both, axis=1) for both in zip(*pair, strict=True)] for pair in pairs]
-        values = Values(agenda, prices, sample, last.newborn if last else None)
+        values = Values(agenda, prices, sample, self._newborn)
         self._last = best = unroll(agenda, values.decide, self._widths, self._market.level_masses, RepairRule())
-        if agenda.joint.obligations.watch_years is not None and agenda.can_watch and best.exposure.busy.any():
+        # What a repair leaves is remembered even while that repair is out of favour, or it would come back in turns.
+        pairs = zip(self._newborn or best.newborn, best.newborn, strict=True)
+        self._newborn = [[old / 2 + new for old, new in zip(*pair, strict=True)] for pair in pairs]
+        if agenda.joint.obligations.watch_years is not None and agenda.watch_steps and best.exposure.busy.any():
             # Leave ever deeper cracks in place, for as long as that pays and the target holds.
             for depth_mm in _WATCHED_DEPTHS_MM:
                 self._spend(work_of(agenda, len(agenda.dates), self._widths) / 3)
@@ -104,8 +129,8 @@ class Responder:
                 best = other
         return best.exposure, best.controller
 
-    def _score(self, exposure: Exposure, prices: Prices) -> Score:
-        return Score(round(exposure.excess, 9), self._market.priced(exposure, prices))
+    def _score(self, exposure: Exposure, prices: Prices) -> tuple[float, float]:
+        return round(exposure.excess, 9), self._market.priced(exposure, prices)
 
 
 def settle(
@@ -121,8 +146,10 @@ def settle(
 
     With `campaigns`, the first round takes those dates as paid for, and no others.
     """
-    groups, seen = start.groups, list(start.exposures)
-    responders = [Responder(market, replace(g.agenda, calendar=calendar), widths, spend) for g in groups]
+    groups, seen, expected = start.groups, list(start.exposures), campaigns or start.campaigns
+    responders = [
+        Responder(market, replace(g.agenda, calendar=calendar, campaigns=expected), widths, spend) for g in groups
+    ]
     solutions: list[Solution] = []
     for turn in range(rounds):
         policies = []
@@ -136,7 +163,7 @@ def settle(
             kept = 0.0 if group.copies == 1 else 0.5
             failing = new.failing + kept * (seen[i].failing - new.failing)
             seen[i] = replace(new, failing=failing, failed=new.failed + kept * (seen[i].failed - new.failed))
-        solutions.append(solution_of(market, calendar, groups, policies))
+        solutions.append(solution_of(market, calendar, expected, groups, policies))
         costs = [solution.score.cost for solution in solutions[-3:]]
         if len(costs) == 3 and math.isclose(min(costs), max(costs), rel_tol=1e-3):
             break

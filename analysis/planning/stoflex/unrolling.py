@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.arrays import Array, Indices
-from analysis.planning.stoflex.agenda import OUTLOOKS, Agenda
+from analysis.planning.stoflex.agenda import MARGIN, OUTLOOKS, Agenda
 from analysis.planning.stoflex.clustering import cluster
 from analysis.planning.stoflex.policy import NONE, Controller, RepairRule
 from analysis.planning.stoflex.present import normalised
@@ -28,6 +28,9 @@ Posteriors = list[list[Array]]
 
 #: Every birth is given this much probability, so that it has a state even where the cells never reach it.
 _TRACE = 1e-12
+#: The search keeps the target in rarer states too where it can, but does not report where it cannot: a weld that
+#: has cracked twice in a few years is under a stress that no repair mends.
+LIKELY = 1e-3
 
 
 class Widths(NamedTuple):
@@ -49,11 +52,13 @@ class Exposure:
     failed: Array
     #: The probability of any work.
     busy: Array
+    #: The probability of being over the target, or late for an obligation.
+    breach: Array
     #: Of inspections and repairs, discounted.
     cost: float = 0.0
     #: The expected excess over the target, as ln(annual probability / target) summed over the steps.
     excess: float = 0.0
-    #: The highest annual probability in any state that is at all likely, over the target; 1 if it is kept.
+    #: The highest annual probability in any state that is at least `LIKELY`, over the target; 1 if it is kept.
     worst: float = 1.0
 
 
@@ -108,9 +113,11 @@ class Unrolled:
 def unroll(agenda: Agenda, decide: Decide, widths: Widths, level_masses: Array, rule: RepairRule) -> Unrolled:
     """Follow `decide` from today. Of `rule`, only the depths below which a repair is waived count."""
     steps, cohorts = agenda.steps.count, agenda.cohorts
-    exposure = Exposure(np.zeros((steps, level_masses.size)), np.zeros((steps, level_masses.size)), np.zeros(steps))
+    by_level = (steps, level_masses.size)
+    exposure = Exposure(np.zeros(by_level), np.zeros(by_level), np.zeros(steps), np.zeros(steps))
     result = Unrolled(agenda, exposure, rule)
     exposure.excess = agenda.obliged[1]
+    exposure.breach += agenda.obliged[1] / steps
     unwatched = np.zeros((1, widths.repaired), bool)
     layers = [_Layer(np.zeros((2, 0, widths.repaired, cohort.masses.size)), unwatched[:0]) for cohort in cohorts]
     layers[0] = _Layer(np.stack([cohorts[0].masses[None, None]] * 2), np.full((1, 1), agenda.joint.obligations.cracked))
@@ -205,4 +212,5 @@ def _expose(agenda: Agenda, exposure: Exposure, cohort: int, date: int, states: 
         risk = agenda.risk_of(states, cohort, date, ages)
         excess = risk.excess * (risk.mass > 1e3 * _TRACE)
         exposure.excess += float((risk.mass * excess).sum()) * (agenda.next_step(date) - agenda.dates[date])
-        exposure.worst = max(exposure.worst, float(np.exp(excess.max())))
+        exposure.breach[agenda.dates[date] : agenda.next_step(date)] += risk.mass[excess > 0].sum()
+        exposure.worst = max(exposure.worst, MARGIN * float(np.exp(excess[risk.mass > LIKELY].max(initial=0.0))))

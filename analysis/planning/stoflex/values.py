@@ -44,7 +44,10 @@ def explore(agenda: Agenda, widths: Widths) -> Posteriors:
     result = []
     for date, step in enumerate(agenda.dates):
         result.append([normalised(layer, -1) for layer in layers])
-        looking = min(0.25 * (agenda.next_step(date) - step) / agenda.steps.per_year, 0.5) / methods
+        looking = min(0.25 * (agenda.next_step(date) - step) / agenda.steps.per_year, 0.5)
+        if agenda.campaigns:
+            looking = 0.5 if step in agenda.campaigns else 0.01
+        looking /= methods
         for index, layer in enumerate(layers):
             if len(layer) and step in agenda.calendar:
                 ages = agenda.ages(index, date)[: len(layer)]
@@ -120,7 +123,10 @@ class Values:
         if made_for is None or not self._agenda.joint.target_annual_pf:
             return 0.0
         excess = (features[:, :, None, :OUTLOOKS] - made_for[:, None, :, :OUTLOOKS]).max(axis=-1)
-        price = (self._looks.min() + self._repairs.min() / 4) * self._agenda.discount(self._agenda.dates[date])
+        # Mending such a plan takes an earlier inspection, now and then a repair, and perhaps a campaign.
+        agenda, step = self._agenda, self._agenda.dates[date]
+        price = (self._looks.min() + self._repairs.min() / 4) * agenda.discount(step)
+        price += 4 * self._prices.work[list(agenda.dates[date:])].max()
         surcharges: Array = price * np.maximum(excess - SAME_RISK, 0.0)
         return surcharges
 
@@ -174,7 +180,7 @@ class Values:
             scores[..., :-kinds] += (_BREACH * self._scale * mass * risk.excess)[..., None]
             scores[..., -kinds:] += _BREACH * self._scale * mass[..., None] * options.repair_excess
         scores[:, 0, :, -kinds:] += self._prices.work[step]
-        self._forbid(scores, step, watched, ages if cohort else None)
+        self._forbid(scores, mass, step, watched, ages if cohort else None)
         best, least = scores.argmin(axis=-1), scores.min(axis=-1)
         # A find does not make a weld any worse, so what its repair cannot mend is no reason not to look.
         unmended = np.append(np.zeros(total - kinds), options.repair_excess)[best[:, 1 + methods :]]
@@ -190,21 +196,34 @@ class Values:
         index = (np.arange(births)[:, None, None], outcomes, np.arange(count)[:, None])
         return _Decision(choice - 1, best[index], (surcharges[(*index, best[index])]))
 
-    def _forbid(self, scores: Array, step: int, watched: Flags, since_repair: Indices | None) -> None:
+    def _forbid(self, scores: Array, mass: Array, step: int, watched: Flags, since_repair: Indices | None) -> None:
         """Rule out options, in scores that run over births, outcomes, posteriors and options."""
         agenda, methods, kinds = self._agenda, self._looks.size, self._repairs.size
-        scores[:, : 1 + methods, :, -kinds:][..., self._grinds] = np.inf  # Only a crack that was found is ground.
+        # Only a crack that is known can be ground out.
+        scores[:, : 1 + methods, :, -kinds:] += np.where(~watched[:, None, :, None] & self._grinds, np.inf, 0.0)
         if since_repair is not None:
             fresh = since_repair < agenda.joint.obligations.repair_rest_years * agenda.steps.per_year
-            scores[fresh, : 1 + methods, :, -kinds:] = np.inf
+            scores[:, : 1 + methods, :, -kinds:] += np.where(fresh[:, None] & ~watched, np.inf, 0.0)[:, None, :, None]
         leaving = scores[..., :-kinds]
         if step in agenda.obliged[0]:
             leaving[:, 0] = np.inf
         if agenda.joint.obligations.watch_years is not None:
             leaving[:, 1 + methods :] = np.inf
-            # A known crack stays only under the eye of a method that can follow its growth.
-            blind = np.concatenate(([True], self._unsized | (not agenda.can_watch)))
-            leaving[:, : 1 + methods][blind[:, None] & watched[:, None]] = np.inf
+            if watched.any():
+                clean = mass[:, : 1 + methods] * self._watching(step)[:, None].clip(max=1e300)
+                leaving[:, : 1 + methods] += np.where(watched[:, None], clean, 0.0)[..., None]
+
+    def _watching(self, step: int) -> Array:
+        """Return what leaving a known crack adds, after no inspection and after one by each method.
+
+        It stays only under the eye of a method that can follow its growth, and the plans know nothing of that.
+        """
+        agenda, steps = self._agenda, self._agenda.watch_steps
+        if steps is None:
+            return np.full(1 + self._looks.size, np.inf)
+        look = self._looks[~self._unsized].min()
+        later = sum(self._prices.work[s] + look * agenda.discount(s) for s in steps if s > step)
+        return np.where(np.concatenate(([True], self._unsized)) & (step in steps), np.inf, later)
 
     def _plans(self, cohort: int, date: int, posteriors: Array) -> Array:
         """Return the cost vector of the best plan for each posterior."""

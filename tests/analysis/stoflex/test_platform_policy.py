@@ -49,10 +49,11 @@ def test_the_policy_keeps_the_targets_by_the_quadrature():
     assert all(len(row) == len(table.columns) for table in report.tables for row in table.rows)
 
 
-def test_the_policy_is_cheaper_than_the_longest_interval_that_keeps_the_targets():
+def test_the_policy_is_cheaper_than_every_fixed_interval_that_keeps_the_targets():
     model = PlatformModel(SNAPSHOT, PlatformCosts())
-    safe = next(plan for years in (5, 4, 3, 2, 1) if not model.over_target(plan := model.practice(years), JUNE))
-    assert result()["expected_cost"] < model.cost(safe).outcome.cost.mean
+    plans = [model.practice(years) for years in (0.5, 1, 2, 3, 4, 5)]
+    costs = [model.cost(plan).outcome.cost.mean for plan in plans if not model.over_target(plan, JUNE)]
+    assert result()["expected_cost"] < min(costs)
 
 
 def test_the_schedule_follows_the_adopted_policy_and_keeps_every_due_date():

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
+from analysis.planning.stoflex.agenda import MARGIN
 from analysis.planning.stoflex.policy import NONE, RepairRule, Work, fixed_interval, on_dates
 from analysis.planning.stoflex.present import present_of
 from analysis.planning.stoflex.problem import Method, Repair, Sharp, Structure
@@ -122,7 +123,7 @@ def test_the_target_holds_after_any_run_of_outcomes():
     assert optimum.worst_over_target == (1.0,)
     assert len(clean_years(optimum.policy)) >= 2
     for outcomes in itertools.product([False, True], repeat=4):
-        assert highest_annual_pf(optimum.policy, outcomes, 25) < CELLS * 1e-3
+        assert highest_annual_pf(optimum.policy, outcomes, 25) < 1e-3
 
 
 def test_a_target_that_a_new_weld_misses_is_reported():
@@ -136,7 +137,7 @@ def test_the_threshold_policy_inspects_in_the_last_year_before_the_due_date():
     for year in years:
         life = QuadratureUpdater(PLATE, events).intact_posterior(32, None, 0.0).life
         before, after = life.annual_pf(np.array([year, year + 1.0]))
-        assert before / CELLS < 1e-3 < after * CELLS
+        assert before < 1e-3 < after * CELLS / MARGIN
         events.append(NoFind(year, POD))
     assert len(years) >= 3
 
