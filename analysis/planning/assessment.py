@@ -109,6 +109,6 @@ def _outcome(weld: Weld, others: Array | None) -> Outcome:
 
 
 def _own_crossing(weld: Weld, outlook: Outlook, plan: Plan) -> float | None:
-    if plan.crossing is None:
-        return None
+    if plan.crossing is None or weld.history.find:
+        return plan.crossing
     return outlook.posteriors[0].life.first_above(weld.target, plan.crossing, weld.end)

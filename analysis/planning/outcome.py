@@ -32,6 +32,7 @@ class Status(StrEnum):
     FAILED = "failed"
     UNASSESSED = "unassessed"
     OVERDUE = "overdue"
+    DUE_NOW = "due_now"
     DUE_SOON = "due_soon"
     PLANNED = "planned"
     NOT_DUE = "not_due"
@@ -47,7 +48,9 @@ def status_on(today: datetime.date, cause: str, due_date: datetime.date | None) 
     if due_date is None:
         return Status.NOT_DUE
     days = (due_date - today).days
-    return Status.OVERDUE if days < 0 else Status.DUE_SOON if days <= DUE_SOON_DAYS else Status.PLANNED
+    if days <= 0:
+        return Status.OVERDUE if days else Status.DUE_NOW
+    return Status.DUE_SOON if days <= DUE_SOON_DAYS else Status.PLANNED
 
 
 class Visit(NamedTuple):

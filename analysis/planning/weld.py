@@ -34,10 +34,12 @@ class Outlook:
     #: From `floor_year` on, the annual probability is at least `floor_pf`.
     floor_year: float = math.inf
     floor_pf: float = 0.0
+    #: These hold the annual probability up as well, but say nothing of the crack's depth.
+    bounds: tuple[QuadraturePosterior, ...] = ()
 
     def annual_pf(self, years: Array) -> Array:
         floor = np.where(years >= self.floor_year, self.floor_pf, 0.0)
-        return functools.reduce(np.maximum, (p.life.annual_pf(years) for p in self.posteriors), floor)
+        return functools.reduce(np.maximum, (p.life.annual_pf(years) for p in self.posteriors + self.bounds), floor)
 
     def annual_pf_at(self, year: float) -> float:
         return float(self.annual_pf(np.array([year]))[0])
@@ -46,13 +48,14 @@ class Outlook:
         return max(float(p.life.cumulative_pf(np.array([year]))[0]) for p in self.posteriors)
 
     def first_above(self, target: float, first_year: float, last_year: float) -> float | None:
-        years = [p.life.first_above(target, first_year, last_year) for p in self.posteriors]
+        years = [p.life.first_above(target, first_year, last_year) for p in self.posteriors + self.bounds]
         if self.floor_pf > target and self.floor_year <= last_year:
             years.append(max(self.floor_year, first_year))
         return min((year for year in years if year is not None), default=None)
 
     def after_clean(self, year: float, detection: Detection) -> Self:
-        return replace(self, posteriors=tuple(p.after_clean(year, detection) for p in self.posteriors))
+        after = [tuple(p.after_clean(year, detection) for p in group) for group in (self.posteriors, self.bounds)]
+        return replace(self, posteriors=after[0], bounds=after[1])
 
 
 def calibrated(spot: HotSpot, basis: DesignBasis) -> tuple[SNLife, Calibration]:
@@ -176,17 +179,33 @@ class Weld:
         updater, horizon = self._updater(self.part), self.end + 1
         ratios = [None] if others is None else [others] if self.terms.allow_later_dates else [None, others]
         posteriors = [updater.intact_posterior(horizon, ratio, plan_from) for ratio in ratios]
+        bounds: tuple[QuadraturePosterior, ...] = ()
+        if self.history.find:
+            bounds = tuple(self._had_it_been_clean().intact_posterior(horizon, ratio, plan_from) for ratio in ratios)
         if not self.implausible:
-            return Outlook(tuple(posteriors))
+            return Outlook(tuple(posteriors), bounds=bounds)
         updater = QuadratureUpdater(self._doubting_model, self.part.events, self.part.start_year)
         doubting = updater.intact_posterior(horizon, None, plan_from)
         if not (find := self.unexplained_find):
-            return Outlook((*posteriors, doubting))
+            return Outlook((*posteriors, doubting), bounds=bounds)
         # Nothing shows that such a crack grows steadily. So its remaining life is taken as known only in its
         # order of magnitude: exponential, with the median that steady growth would give as its mean.
         year = self.history.year(find.date)
         remaining = float(np.interp(0.5, doubting.life.failed, doubting.life.years)) - year
-        return Outlook((*posteriors, doubting), year, -math.expm1(-1 / max(remaining, 0.1)))
+        return Outlook((*posteriors, doubting), year, -math.expm1(-1 / max(remaining, 0.1)), bounds)
+
+    def _had_it_been_clean(self) -> QuadratureUpdater:
+        """Return the weld as if the present crack had been missed, which bounds the credit that finding it earns.
+
+        A sized crack pins the growth rate so well that the model would call the weld far safer than a clean one.
+        That confidence rests on growth staying steady, which nothing shows.
+        """
+        present = {id(look) for look in self.history.looks}
+        events = [
+            NoFind(event.year, event.detection) if isinstance(event, Find) and id(record) in present else event
+            for record, event in self.part.entries
+        ]
+        return QuadratureUpdater(self.model, events, self.part.start_year)
 
     @property
     def unexplained_find(self) -> Inspection | None:

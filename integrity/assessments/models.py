@@ -69,7 +69,8 @@ def status_filter(status: str, prefix: str = "") -> Q:
     soon = today + datetime.timedelta(days=DUE_SOON_DAYS)
     dated: dict[str, dict[str, Any]] = {
         Status.OVERDUE: {"due_date__lt": today},
-        Status.DUE_SOON: {"due_date__range": (today, soon)},
+        Status.DUE_NOW: {"due_date": today},
+        Status.DUE_SOON: {"due_date__gt": today, "due_date__lte": soon},
         Status.PLANNED: {"due_date__gt": soon},
         Status.NOT_DUE: {"due_date__isnull": True},
     }

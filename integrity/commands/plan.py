@@ -17,7 +17,12 @@ if TYPE_CHECKING:
     from analysis.planning.snapshot import Snapshot, Terms
 
 _FLAGS = {"installed": "--installed", "end_of_service": "--until", "as_of": "--as-of"}
-_STATUS_TEXT = {Status.UNASSESSED: "not assessed", Status.DUE_SOON: "due within a year", Status.NOT_DUE: "not due"}
+_STATUS_TEXT = {
+    Status.UNASSESSED: "not assessed",
+    Status.DUE_NOW: "due now",
+    Status.DUE_SOON: "due within a year",
+    Status.NOT_DUE: "not due",
+}
 _CSV_COLUMNS = (
     *("tag", "status", "due_date", "action", "method", "annual_pf", "target_annual_pf", "cumulative_pf"),
     *("last_inspected", "cause", "reason", "crack", "schedule", "warnings"),

@@ -68,7 +68,7 @@ def platform(request: HttpRequest, pk: int) -> HttpResponse:
     def draw(live: Live) -> HttpResponse:
         it = get_object_or_404(Platform, pk=pk)
         changes = Result.objects.filter(hot_spot__platform=it).exclude(change="")
-        last = changes.filter(assessment__in=it.assessments.values("pk")[:20]).order_by("-assessment").first()
+        last = changes.filter(assessment__in=it.assessments.values("pk")[:20]).order_by("-assessment_id").first()
         moves = changes.filter(assessment=last.assessment_id) if last else changes.none()
         context = {
             "moved_in": last and last.assessment,
@@ -107,7 +107,7 @@ def hot_spot(request: HttpRequest, pk: int) -> HttpResponse:
             "result": spot.result,
             "figures": figures_for(spot.result) if spot.result else {},
             "records": records,
-            "changes": spot.results.exclude(change="").select_related("assessment").order_by("-assessment")[:10],
+            "changes": spot.results.exclude(change="").select_related("assessment").order_by("-assessment_id")[:10],
             "draft": listed().filter(platform=spot.platform, state=Standing.DRAFT).first(),
         }
         return render(request, "overview/hot_spot.html", context | {"title": spot.tag, "live": live})

@@ -7,7 +7,7 @@ from integrity.web.choices import label_of
 
 _TONES = {
     ("bad", "✕"): "failed does_not_meet through_wall refused",
-    ("bad", "!"): "overdue unassessed under_review expired conflict",
+    ("bad", "!"): "overdue due_now unassessed under_review expired conflict",
     ("warn", "▲"): "due_soon conditions found measured open",
     ("good", "✓"): "current done meets issued no_find loaded closed verified",
     ("busy", "…"): "recomputing queued running reading loading in_progress",

@@ -7,7 +7,10 @@ from integrity.findings.operations import correct
 from integrity.jobs.runner import run_here
 from integrity.register.models import HotSpot
 
-SHEET = "Weld ID;Date;Method;Result;Depth (mm);Note\nK1;14.06.2020;Eddy current;NAD;;\nK2;15.06.2020;ACFM;measured;1,5;=1+1\n"
+SHEET = """Weld ID;Date;Method;Result;Depth (mm);Note
+K1;14.06.2020;Eddy current;NAD;;
+K2;15.06.2020;ACFM;measured;1,5;=1+1
+"""
 
 
 @pytest.fixture

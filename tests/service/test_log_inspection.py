@@ -125,3 +125,11 @@ def test_a_bad_repair_names_its_field(api, spot, change, field):
     body = {"hot_spot": spot.pk, "date": "2026-01-10", "kind": "grind", "depth_mm": 2}
     assert list(api("operator").post("/api/v1/repairs/", body | change).json()) == [field]
     assert api("operator").post("/api/v1/repairs/", body).status_code == 201
+
+
+def test_the_pages_tell_of_the_latest_move(api, pages, spot):
+    for day, depth_mm in (("2026-01-05", 1), ("2026-01-10", 3)):
+        api("operator").post("/api/v1/inspections/", CRACK | {"tag": "K1", "date": day, "depth_mm": depth_mm})
+        run_here()
+    assert "3 mm" in pages("viewer").get(spot.get_absolute_url()).context["changes"][0].change
+    assert "3 mm" in pages("viewer").get(spot.platform.get_absolute_url()).context["moves"][0].change

@@ -132,7 +132,7 @@ def test_the_tick_queues_a_change_whose_job_vanished(platform, spot):
 
 
 def test_a_date_becomes_overdue_with_the_calendar_alone(api, spot, clock):
-    for days, status in ((0, "due_soon"), (1, "overdue")):
+    for days, status in ((-1, "due_soon"), (0, "due_now"), (1, "overdue")):
         clock.move_to(
             datetime.datetime.combine(spot.result.due_date, datetime.time(12), datetime.UTC) + datetime.timedelta(days)
         )

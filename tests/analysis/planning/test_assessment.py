@@ -158,6 +158,14 @@ def test_a_deeper_or_longer_crack_is_never_safer():
     assert by_length == sorted(by_length)
 
 
+@quick
+@given(life=st.floats(20, 500), depth_mm=st.floats(0.2, 10), day=st.dates(DAY("2012-01-01"), DAY("2020-01-01")))
+def test_a_find_never_leaves_a_weld_looking_safer_than_a_clean_result_would(life, depth_mm, day):
+    cracked, sound = (weld(record, fatigue_life_years=life) for record in (crack(day, depth_mm), clean(day)))
+    assert outcome(cracked).annual_pf >= outcome(sound).annual_pf
+    assert due(cracked) <= due(sound)
+
+
 def test_grinding_counts_as_crack_free_only_after_a_clean_inspection():
     ground = [crack("2019-06-01", 2), repair("2019-06-01", "grind", 2.5)]
     before_it = outcome(weld(*ground, clean("2019-06-01", "MPI")))
