@@ -1,0 +1,105 @@
+"""The commands that use the database. Most run in this process, which saves seconds of start-up each."""
+
+import argparse
+import json
+import socket
+from importlib import import_module
+
+import pytest
+
+from analysis.errors import InputError
+from integrity.certificates.models import Certificate
+from integrity.findings.models import Inspection
+from tests.support import ROOT, Site
+
+DATA = ROOT / "tests/tables/data"
+
+
+@pytest.fixture
+def weldwatch(capsys, users):
+    def run(command, *arguments):
+        module, parser = (
+            import_module(f"integrity.commands.{command.replace('import', 'import_')}"),
+            argparse.ArgumentParser(),
+        )
+        module.add_arguments(parser)
+        module.run(parser.parse_args(list(map(str, arguments))))
+        return " ".join(capsys.readouterr().out.split())
+
+    return run
+
+
+def test_the_main_job_from_the_command_line(weldwatch, tmp_path):
+    weldwatch("platform", "add", "Ours", "--installed", "2005-06-01", "--end-of-service", "2040-06-01")
+    assert "Preview: 6 added" in weldwatch(
+        "import", "hot-spots", DATA / "hot-spots.csv", "--platform", "ours", "--preview"
+    )
+    for table in ("hot-spots", "inspections", "repairs"):
+        assert "Loaded" in weldwatch("import", table, DATA / f"{table}.csv", "--platform", "Ours")
+    said = weldwatch(
+        "log", "inspection", "101", "--method", "EC", "--result", "measured", "--depth-mm", "4", "--user", "operator"
+    )
+    assert "101: The due date moved earlier" in said
+
+    draft, pdf = Certificate.objects.get(state="draft").pk, tmp_path / "c.pdf"
+    with pytest.raises(InputError, match="role of engineer"):
+        weldwatch("certificate", "approve", draft, "--user", "planner")
+    weldwatch("certificate", "approve", draft, "--user", "engineer")
+    weldwatch("certificate", "pdf", draft, pdf)
+    assert "issued" in weldwatch("certificate", "check", pdf)
+    weldwatch("log", "inspection", "A1-034", "--method", "FMD", "--result", "found")
+    with pytest.raises(InputError, match="under_review"):
+        weldwatch("certificate", "check", pdf)
+
+
+def test_the_service_and_plan_give_the_same_dates(weldwatch):
+    weldwatch("platform", "add", "Ours", "--installed", "2005-06-01", "--end-of-service", "2040-06-01")
+    for table in ("hot-spots", "inspections", "repairs"):
+        weldwatch("import", table, DATA / f"{table}.csv", "--platform", "Ours")
+    files = (DATA / "hot-spots.csv", "--inspections", DATA / "inspections.csv", "--repairs", DATA / "repairs.csv")
+    offline = json.loads(weldwatch("plan", *files, "--installed", "2005-06-01", "--until", "2040-06-01", "--json"))
+    stored = json.loads(weldwatch("upcoming", "--json"))
+    assert [(r["tag"], r["due_date"]) for r in stored] == [
+        (r["tag"], r["due_date"]) for r in offline["hot_spots"] if r["due_date"]
+    ]
+
+
+def test_records_are_corrected_and_withdrawn_with_their_history(weldwatch, platform):
+    weldwatch("log", "inspection", "K1", "--method", "EC", "--result", "no_find", "--date", "2020-01-01")
+    pk = Inspection.objects.get().pk
+    weldwatch("record", "correct", "inspection", pk, "method=UT", "--reason", "Per the report")
+    weldwatch("record", "withdraw", "inspection", pk, "--reason", "Not ours", "--user", "operator")
+    assert "UT on 1 Jan 2020 found nothing (withdrawn)" in weldwatch("record", "list", "K1")
+    assert "Per the report method: EC to UT" in weldwatch("record", "history", "inspection", pk)
+
+
+def test_a_figure_is_overridden_and_restored(weldwatch, platform):
+    assert "The design basis changed" in weldwatch("platform", "set", "Alpha", "--set", "targets.medium=1e-5")
+    assert "targets.medium 1e-05 overridden" in weldwatch("platform", "basis", "Alpha")
+    weldwatch("platform", "set", "Alpha", "--set", "targets.medium=")
+    assert "overridden" not in weldwatch("platform", "basis", "Alpha")
+
+
+def test_reassess_replay_jobs_and_export(weldwatch, platform, tmp_path):
+    assert "3 hot spots, 0 dates moved" in weldwatch("reassess")
+    assert "The same dates" in weldwatch("reassess", "--replay", platform.assessment_id)
+    assert "Replay assessment" in weldwatch("jobs")
+    assert "Wrote 1 row" in weldwatch("export", "hot-spots", tmp_path / "low.csv", "--where", "consequence=low")
+    with pytest.raises(InputError, match="colour"):
+        weldwatch("export", "hot-spots", tmp_path / "low.csv", "--where", "colour=red")
+
+
+def test_bad_input_exits_2_with_its_cause(tmp_path):
+    site = Site(tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "cannot listen" in site.run("serve", "--port", taken.getsockname()[1], status=2).stderr
+    assert "no user named 'ghost'" in site.run("token", "ghost", status=2).stderr
+    assert "invalid choice" in site.run("frobnicate", status=2).stderr
+    assert "missing.json: cannot be read" in site.run("analyse", "missing.json", status=2).stderr
+    assert "BROKER_URL" in Site(tmp_path, BROKER_URL="kafka://x").run("worker", status=2).stderr
+
+
+def test_the_demo_refuses_a_database_that_holds_somebodys_own_data(tmp_path):
+    site = Site(tmp_path)
+    site.run("user", "add", "engineer", "--role", "engineer")
+    assert "your own data" in site.run("demo", "--port", "0", status=2).stderr
