@@ -78,7 +78,7 @@ class Cohort:
     """The present weld, or the weld that one kind of repair leaves. Ages are in steps."""
 
     masses: Array
-    #: By age and cell: whether it is intact, whether it fails in that step, and the share of the step spent failed.
+    #: By age and cell: whether it is intact, whether it fails in that step, and whether it failed before.
     intact: Array
     failing: Array
     failed: Array
@@ -120,7 +120,7 @@ def cohorts_of(present: Present, now: PresentJoint, steps: Steps) -> list[Cohort
         if not present.structure.failed_like_critical:
             missed = np.array([method.detection.miss_failed(critical_mm) for method in joint.methods])
             misses = np.where(intact[:, None], misses, missed[:, None])
-        states = (intact.astype(float), (intact & (left <= 1)).astype(float), np.clip(1 - left, 0, 1))
+        states = (intact.astype(float), (intact & (left <= 1)).astype(float), (~intact).astype(float))
         wall = (np.where(intact, depths, np.inf), critical_mm, lost_mm + ground_off_mm)
         levels = product(group.stresses, normalised(now.stress_prior, 0).T)
         cohorts.append(Cohort(group.masses, *states, *wall, misses, levels, leaving, entering))

@@ -56,7 +56,7 @@ def optimise_platform(
     assessment = assess(model.snapshot.model_copy(update={"policy": None}), lambda share: progress(0.04 * share))
     outcomes = {outcome.tag: outcome for outcome in assessment.outcomes}
     joints = [
-        _to_search(model, weld, joint, outcomes[joint.tag], methods)
+        _to_search(model, weld, joint, outcomes[joint.tag], methods, model.year(first_campaign))
         for weld, joint in zip(model.welds, model.present.structure.joints, strict=True)
     ]
     optimum = optimise(
@@ -78,7 +78,9 @@ def optimise_platform(
     )
 
 
-def _to_search(model: PlatformModel, weld: Weld, joint: Joint, outcome: Outcome, allowed: Collection[Method]) -> Joint:
+def _to_search(
+    model: PlatformModel, weld: Weld, joint: Joint, outcome: Outcome, allowed: Collection[Method], first_year: float
+) -> Joint:
     """Return the joint with the schedule's own rules, and without the choices that others beat."""
     intervals, spot = model.snapshot.basis.intervals, weld.spot
     offered = [m for m in joint.methods if m.name in allowed and not (m.name == Method.FMD and spot.flooded_by_design)]
@@ -98,6 +100,8 @@ def _to_search(model: PlatformModel, weld: Weld, joint: Joint, outcome: Outcome,
         min(intervals.accepted_find_years, intervals.longest_years),
         cracked,
         _REPAIR_REST_YEARS,
+        # A weld that is known to have failed is repaired, and not looked at again first.
+        first_year + 0.5 if weld.history.failure else -math.inf,
     )
     return replace(joint, methods=tuple(methods), repairs=repairs, obligations=obligations)
 

@@ -18,6 +18,10 @@ from analysis.planning.stoflex.values import Prices
 #: A joint's exposure, and how many joints have it.
 Share = tuple[Exposure, int]
 
+# Many welds may fail within one step, so the count of failed ones is followed through it at Gauss points.
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+_POINTS, _WEIGHTS = (_POINTS + 1) / 2, _WEIGHTS / 2
+
 
 @dataclass(frozen=True, eq=False)
 class Market:
@@ -32,7 +36,8 @@ class Market:
     def _at_stake(self, cost: float, downtime_days: float) -> Array:
         """Return, by step, what a failure costs. Only part of the last step may be in service."""
         served = np.minimum(self.steps.span - np.arange(self.steps.count), 1.0)
-        return (self.structure.with_downtime(cost, downtime_days) * served * self._discounts(0.5))[:, None]
+        costs: Array = self.structure.with_downtime(cost, downtime_days) * served * self._discounts(0.5)
+        return costs[:, None]
 
     def _system(self) -> Array:
         s = self.structure
@@ -45,15 +50,17 @@ class Market:
     def _counts(self, shares: Sequence[Share]) -> Array:
         """Return P(k are failed), and the rate at which one more fails while k are, for k short of fatal.
 
-        The array runs over those two, k + 1, the steps and the levels.
+        The array runs over those two, k + 1, the steps, the levels and the points within a step.
         """
         fatal = self.structure.fatal_failures if self._system().any() else 0
-        counts = np.zeros((2, max(fatal, 1) + 1, self.steps.count, self.level_masses.size))
+        counts = np.zeros((2, max(fatal, 1) + 1, self.steps.count, self.level_masses.size, _POINTS.size))
         counts[0, 1] = 1.0
         for exposure, copies in shares if fatal else ():
+            failing = exposure.failing[..., None]
+            failed = np.minimum(exposure.failed[..., None] + _POINTS * failing, 1.0)
             for _ in range(copies):
-                rate = counts[0, 1:] * exposure.failing
-                counts[:, 1:] += (counts[:, :-1] - counts[:, 1:]) * exposure.failed
+                rate = counts[0, 1:] * failing
+                counts[:, 1:] += (counts[:, :-1] - counts[:, 1:]) * failed
                 counts[1, 1:] += rate
         return counts
 
@@ -66,7 +73,8 @@ class Market:
     def prices(self, joint: Joint, others: Sequence[Share]) -> Prices:
         counts, system = self._counts(others), self._system()
         own = self._at_stake(joint.failure_cost, joint.failure_downtime_days)
-        return Prices(own + system * counts[0, -1], system * counts[1, -2], self.campaigns() * self._idle(others))
+        failing, failed = (counts[0, -1] + _POINTS * counts[1, -2]) @ _WEIGHTS, counts[1, -2] @ _WEIGHTS
+        return Prices(own + system * failing, system * failed, self.campaigns() * self._idle(others))
 
     def priced(self, exposure: Exposure, prices: Prices) -> float:
         """Return what one joint's policy costs at given prices."""
@@ -80,7 +88,7 @@ class Market:
 
     def total(self, joints: Sequence[Joint], shares: Sequence[Share]) -> float:
         """Return the expected cost. It leaves out that nothing is spent once the system has failed."""
-        cost = float((self._system() * self._counts(shares)[1, -1]).sum(axis=0) @ self.level_masses)
+        cost = float((self._system() * (self._counts(shares)[1, -1] @ _WEIGHTS)).sum(axis=0) @ self.level_masses)
         for joint, (exposure, copies) in zip(joints, shares, strict=True):
             failures = self._at_stake(joint.failure_cost, joint.failure_downtime_days) * exposure.failing
             cost += copies * (exposure.cost + float(failures.sum(axis=0) @ self.level_masses))

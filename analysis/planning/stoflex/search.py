@@ -148,7 +148,7 @@ class _Search:
             return best, self._fixed(groups, best)
         coarse = {min(years, count) for years in (1, 3, 6, 12)}
         way = min(ways, key=lambda way: min(rank(FixedInterval(years, *way)) for years in coarse))
-        best = min((FixedInterval(years, *way) for years in range(1, count + 1)), key=rank)
+        best = min((FixedInterval(years, *way) for years in range(count, 0, -1)), key=rank)
         return best, tried[best]
 
     def _work(self, start: Solution, calendar: Calendar, widths: Widths) -> float:

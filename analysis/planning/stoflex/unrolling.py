@@ -47,7 +47,7 @@ class Widths(NamedTuple):
 class Exposure:
     """All that the rest of the structure needs to know of a joint's policy. Arrays run over the steps."""
 
-    #: By step and level of the shared stress: the probability of failing, and of being failed.
+    #: By step and level of the shared stress: the probability of failing, and of being failed at its start.
     failing: Array
     failed: Array
     #: The probability of any work.

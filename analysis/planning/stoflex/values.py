@@ -29,7 +29,7 @@ _UNRESOLVED = 1e-9
 class Prices(NamedTuple):
     """What one joint's behaviour costs the structure, discounted, by step."""
 
-    #: By step and level of the shared stress: of failing in that step, and of spending it failed.
+    #: By step and level of the shared stress: of failing in that step, and of starting it failed.
     failing: Array
     failed: Array
     #: Of having any work on that date.

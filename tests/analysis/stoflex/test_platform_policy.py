@@ -109,6 +109,15 @@ def test_a_dated_inspection_costs_its_price_and_one_campaign():
     assert "inspection.MPI" in costs.placeholders
 
 
+def test_a_failed_weld_is_repaired_in_the_first_campaign():
+    flooded = {"tag": "A1-Y1", "date": "2026-01-01", "method": "FMD", "result": "through_wall"}
+    weld = STUDY["snapshot"]["welds"][0] | {"inspections": [flooded]}
+    snapshot = STUDY["snapshot"] | {"welds": [weld], "end_of_service": "2031-06-01"}
+    outcome = run_study(STUDY | {"snapshot": snapshot, "effort": 0.01, "histories": 100})
+    (work,) = AdoptedPolicy.parse(outcome["adopted_policy"]).welds["A1-Y1"].work
+    assert (work.date, work.method) == (JUNE, None)
+
+
 def test_one_bad_weld_is_left_out_and_named():
     first, *rest = SNAPSHOT.welds
     bad = first.model_copy(update={"hot_spot": first.hot_spot.model_copy(update={"sn_curve": "ZZ"})})

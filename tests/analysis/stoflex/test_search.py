@@ -101,6 +101,11 @@ def test_it_matches_the_best_of_all_dated_plans_where_nothing_can_beat_them():
     assert sim.run(searched(structure).policy, 20_000).cost.mean <= best.mean + 4 * best.standard_error
 
 
+def test_welds_that_would_all_fail_in_the_same_year_are_replaced_just_before():
+    structure = Structure((joint(certain(10.3), count=8),), 15, 7, discount_factor=0.95, failure_cost=1e4)
+    assert simulator(structure).run(searched(structure).policy, 1000).cost.mean <= 8 * 20 * 0.95**10 + 1e-9
+
+
 def test_it_chooses_the_better_method_and_the_cheaper_repair():
     methods = (Method("poor and dear", Exponential(30), 2), Method("good", POD, 1))
     weld = replace(joint(failure_cost=2000), methods=methods, repairs=(Repair("weld", 60), Repair("replace", 20)))

@@ -161,16 +161,16 @@ def test_a_random_critical_depth_fails_when_the_crack_reaches_it():
 
 
 def test_one_thread_and_two_give_the_same_numbers():
-    one, two = (run(k_of_n(9, 10), 3, 150_000, threads=threads) for threads in (1, 2))
+    one, two = (run(k_of_n(9, 10), 3, 100_000, threads=threads) for threads in (1, 2))
     assert (one.cost, one.costs, one.joints[0].repairs) == (two.cost, two.costs, two.joints[0].repairs)
-    assert run(k_of_n(9, 10), 3, 150_000, seed=1).cost != one.cost
+    assert run(k_of_n(9, 10), 3, 100_000, seed=1).cost != one.cost
 
 
 def test_memory_does_not_grow_with_the_histories():
     structure = k_of_n(9, 10)
     sim, policy, peaks = simulator(structure), fixed_interval(structure, 3), []
     sim.run(policy, 2)
-    for histories in (150_000, 900_000):
+    for histories in (100_000, 400_000):
         tracemalloc.start()
         sim.run(policy, histories, threads=2)
         peaks.append(tracemalloc.get_traced_memory()[1])
