@@ -9,6 +9,8 @@ _HANDLERS = (
     "assessments.studies",
     "certificates.operations",
     "exchange.imports",
+    "notifications.watching",
+    "notifications.digests",
 )
 
 

@@ -16,6 +16,7 @@ _COMMANDS = (
     *_OFFLINE,
     *("demo", "serve", "worker", "user", "token", "backup", "restore"),
     *("platform", "import", "export", "log", "record", "reassess", "upcoming", "certificate", "jobs"),
+    *("notifications", "search", "changes"),
 )
 
 

@@ -3,6 +3,7 @@
 import os
 import secrets
 import tempfile
+import urllib.parse
 import zoneinfo
 from pathlib import Path
 from typing import Any
@@ -75,6 +76,30 @@ def time_zone() -> str:
         return zoneinfo.ZoneInfo(name).key
     except (LookupError, ValueError):
         raise ImproperlyConfigured(f"WELDWATCH_TIME_ZONE: {name!r} is not a zone, such as Europe/Oslo") from None
+
+
+def mail() -> dict[str, Any]:
+    """Return Django's EMAIL_ settings. With no host, nothing is emailed."""
+    url = urllib.parse.urlsplit(os.environ.get("WELDWATCH_EMAIL_URL", ""))
+    ports = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
+    if not url.geturl():
+        return {"EMAIL_HOST": ""}
+    try:
+        port = url.port or ports[url.scheme]
+        if url.scheme not in ports or not url.hostname:
+            raise ValueError
+    except (KeyError, ValueError):
+        raise ImproperlyConfigured("WELDWATCH_EMAIL_URL: must be like smtp+tls://user:password@host:587") from None
+    return {
+        "EMAIL_HOST": url.hostname,
+        "EMAIL_PORT": port,
+        "EMAIL_HOST_USER": urllib.parse.unquote(url.username or ""),
+        "EMAIL_HOST_PASSWORD": urllib.parse.unquote(url.password or ""),
+        "EMAIL_USE_TLS": url.scheme == "smtp+tls",
+        "EMAIL_USE_SSL": url.scheme == "smtp+ssl",
+        "EMAIL_TIMEOUT": 30,
+        "DEFAULT_FROM_EMAIL": os.environ.get("WELDWATCH_EMAIL_FROM") or "weldwatch@localhost",
+    }
 
 
 def allowed_hosts() -> list[str]:

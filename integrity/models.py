@@ -6,4 +6,5 @@ from integrity.certificates import models as certificates  # noqa: F401
 from integrity.exchange import models as exchange  # noqa: F401
 from integrity.findings import models as findings  # noqa: F401
 from integrity.jobs import models as jobs  # noqa: F401
+from integrity.notifications import models as notifications  # noqa: F401
 from integrity.register import models as register  # noqa: F401

@@ -2,6 +2,7 @@
 
 import importlib.metadata
 import importlib.util
+import os
 from pathlib import Path
 
 import django_stubs_ext
@@ -18,6 +19,8 @@ BROKER_URL = environment.broker_url()
 TIME_ZONE = environment.time_zone()
 ALLOWED_HOSTS = environment.allowed_hosts()
 CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in ALLOWED_HOSTS[3:]]
+SITE_URL = os.environ.get("WELDWATCH_SITE_URL", "http://127.0.0.1:8000").rstrip("/")
+globals().update(environment.mail())
 
 #: A reassessment waits until its platform has been left alone for this long, so that a burst gives one run.
 SETTLE_SECONDS = 0.2

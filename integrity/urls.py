@@ -13,6 +13,9 @@ from integrity.findings import pages as findings
 from integrity.findings.api import InspectionViewSet, RepairViewSet
 from integrity.jobs import pages as jobs
 from integrity.jobs.api import JobViewSet
+from integrity.notifications import pages as notifications
+from integrity.notifications.api import NotificationViewSet
+from integrity.overview import bulk_edit, change_log, search
 from integrity.overview import pages as overview
 from integrity.overview.api import HotSpotViewSet, PlatformViewSet
 from integrity.planning import upcoming
@@ -30,11 +33,14 @@ router.register("certificates", CertificateViewSet)
 router.register("studies", StudyViewSet)
 router.register("imports", ImportViewSet)
 router.register("jobs", JobViewSet)
+router.register("notifications", NotificationViewSet)
 
 api = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="api:schema"), name="docs"),
+    path("changes/", change_log.ChangeLog.as_view(), name="changes"),
     *router.urls,
 ]
 subjects = (overview, exchange, certificates, upcoming, assessments, findings, register, jobs, accounts)
-urlpatterns = [path("api/v1/", include((api, "api"))), *(url for subject in subjects for url in subject.urls)]
+across = (search, change_log, bulk_edit, notifications)
+urlpatterns = [path("api/v1/", include((api, "api"))), *(url for part in (*subjects, *across) for url in part.urls)]

@@ -9,7 +9,8 @@ _folder = tempfile.mkdtemp(prefix="weldwatch-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 os.environ |= {"WELDWATCH_DATA_DIR": _folder, "WELDWATCH_TIME_ZONE": "UTC"}
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
-os.environ.pop("BROKER_URL", None)
+for _name in ("BROKER_URL", "WELDWATCH_EMAIL_URL"):
+    os.environ.pop(_name, None)
 
 from integrity.settings import *  # noqa: E402, F403
 from integrity.settings import DATABASES  # noqa: E402

@@ -12,9 +12,10 @@ from integrity.accounts.models import Ability
 from integrity.findings import operations
 from integrity.findings.lists import InspectionFilters, RepairFilters
 from integrity.findings.models import Inspection, Record, Repair
+from integrity.register.bulk_api import BulkViewSet
 from integrity.register.models import HotSpot, Platform
 from integrity.register.operations import find_hot_spot
-from integrity.web.api import FreshnessFields, ReasonSerializer, TrackedSerializer, TrackedViewSet, body_of, related
+from integrity.web.api import FreshnessFields, ReasonSerializer, TrackedSerializer, body_of, related
 
 _COMMON = ["report", "note", "withdrawn", "reason", "is_current", "freshness", "failure"]
 _KEY = OpenApiParameter("Idempotency-Key", location="header", description="A retry with the same key adds nothing.")
@@ -69,7 +70,7 @@ def _hot_spot(values: dict[str, Any], now: HotSpot | None = None) -> HotSpot:
     return spot
 
 
-class RecordViewSet(TrackedViewSet):
+class RecordViewSet(BulkViewSet):
     write_ability = Ability.LOG
     set_withdrawn = staticmethod(operations.withdraw)
 

@@ -67,6 +67,7 @@ INSPECTIONS = Listing(
     _FIRST,
     importable,
     "findings/list.html",
+    bulk_fields=("date", "method", "report", "note"),
 )
 REPAIRS = Listing(
     "repairs",
@@ -77,4 +78,5 @@ REPAIRS = Listing(
     _FIRST,
     importable,
     "findings/list.html",
+    bulk_fields=("date", "report", "note"),
 )

@@ -119,7 +119,8 @@ def record(request: HttpRequest, pk: int, kind: Kind) -> HttpResponse:
 
 @requires(Ability.READ)
 def records(request: HttpRequest, kind: Kind) -> HttpResponse:
-    return list_page(request, kind.listing, lambda filters: {"kind": kind})
+    may_edit = bool(kind.listing.bulk_fields) and user_of(request).can(Ability.LOG)
+    return list_page(request, kind.listing, lambda filters: {"kind": kind, "may_bulk_edit": may_edit})
 
 
 @requires(Ability.READ)

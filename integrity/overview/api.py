@@ -19,6 +19,7 @@ from integrity.assessments.plots import curves_for
 from integrity.jobs.api import JobSerializer
 from integrity.overview.lists import HotSpotFilters, PlatformFilters
 from integrity.register import operations
+from integrity.register.bulk_api import BulkViewSet
 from integrity.register.models import Freshness, HotSpot, Platform
 from integrity.register.revisions import request_reassessment
 from integrity.web.api import FreshnessFields, TrackedSerializer, TrackedViewSet, related
@@ -93,7 +94,7 @@ class HotSpotSerializer(FreshnessFields, TrackedSerializer):
         ]
 
 
-class HotSpotViewSet(TrackedViewSet):
+class HotSpotViewSet(BulkViewSet):
     """A null `due_date` means that none is needed only if `status` is `not_due`."""
 
     queryset = HotSpot.objects.filter(platform__withdrawn=False).with_results()

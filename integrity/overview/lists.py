@@ -64,4 +64,14 @@ HOT_SPOTS = Listing(
     _FIRST,
     importable,
     "overview/hot_spots.html",
+    bulk_fields=(
+        "consequence",
+        "environment",
+        "sn_curve",
+        "dff",
+        "access",
+        "planned_method",
+        "member",
+        "flooded_by_design",
+    ),
 )

@@ -87,7 +87,11 @@ def hot_spots(request: HttpRequest) -> HttpResponse:
     def more(filters: Any) -> dict[str, Any]:
         chosen = filters.form.cleaned_data.get("platform")
         platforms = [chosen] if chosen else Platform.objects.filter(withdrawn=False)
-        return {"chosen": chosen, "stale": [platform for platform in platforms if not platform.is_current]}
+        return {
+            "chosen": chosen,
+            "may_bulk_edit": user_of(request).can(Ability.ENGINEER),
+            "stale": [platform for platform in platforms if not platform.is_current],
+        }
 
     return list_page(request, HOT_SPOTS, more)
 

@@ -1,7 +1,9 @@
 """Any change to a platform's inputs raises its revision and queues its reassessment, in one transaction."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
+from types import MappingProxyType
 
 from django.db import transaction
 from django.db.models import F
@@ -17,6 +19,8 @@ REASSESS = "reassess"
 #: Sent with `platform`, inside the transaction that changed it.
 inputs_changed = Signal()
 
+_changing: ContextVar[Mapping[int, Platform]] = ContextVar("changing", default=MappingProxyType({}))
+
 
 def lock(platform_id: int) -> Platform:
     """Return the platform as it is now, and hold off its other writers until the transaction ends."""
@@ -25,9 +29,17 @@ def lock(platform_id: int) -> Platform:
 
 @contextlib.contextmanager
 def changing(platform_id: int, user: User | None) -> Iterator[Platform]:
+    """Make one revision of whatever is done inside. Within another such block, it is part of that one's."""
+    if held := _changing.get().get(platform_id):
+        yield held
+        return
     with transaction.atomic():
         platform = lock(platform_id)
-        yield platform
+        outer = _changing.set({**_changing.get(), platform_id: platform})
+        try:
+            yield platform
+        finally:
+            _changing.reset(outer)
         Platform.objects.filter(pk=platform_id).update(revision=F("revision") + 1, changed_at=timezone.now())
         inputs_changed.send(Platform, platform=platform)
         request_reassessment(platform, user)

@@ -22,6 +22,7 @@ register.filter("label", label_of)
 register.filter("probability", probability_text)
 register.filter("sentence", lambda value: sentence(str(value)))
 register.filter("target", lambda value: target_text(value) if value else "-")
+register.filter("unread", lambda user: user.notifications.filter(is_read=False).count())
 register.filter("work", lambda action: ACTION_TEXT[Action(action)])
 
 

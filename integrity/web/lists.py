@@ -42,6 +42,8 @@ class Listing:
     sheet: Callable[[QuerySet[Any]], Sheet] | None = None
     template: str = "list.html"
     with_progress: bool = False
+    #: The fields that can be set on many rows at once.
+    bulk_fields: tuple[str, ...] = ()
 
 
 class Chip(NamedTuple):
@@ -118,6 +120,7 @@ def list_page(
         RequestConfig(request, {"per_page": _PER_PAGE}).configure(table)
         context = {"listing": listing, "table": table, "filters": filters, "columns": columns, "live": live}
         context |= {"chips": list(_chips(request, filters)), "saved": mine.get("filters", {}), "title": listing.title}
-        return render(request, listing.template, context | more(filters))
+        table.page_context = context | more(filters)
+        return render(request, listing.template, table.page_context)
 
     return live_page(request, draw, listing.with_progress)

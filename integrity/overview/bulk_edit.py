@@ -1,0 +1,89 @@
+"""Editing or withdrawing the ticked rows of a list, or all that its filters match."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import path, reverse
+from django.views.decorators.http import require_POST
+
+from analysis.errors import InputError
+from analysis.wording import count_text
+from integrity.accounts.access import require, requires, user_of
+from integrity.accounts.models import Ability
+from integrity.findings import operations as findings
+from integrity.overview.catalogue import LISTS
+from integrity.register import operations as register
+from integrity.register.bulk import change_all
+from integrity.web.forms import form_page
+from integrity.web.lists import Listing
+
+
+class _Operations(NamedTuple):
+    ability: Ability
+    correct: Callable[..., Any]
+    withdraw: Callable[..., Any]
+
+
+_OF_HOT_SPOTS = _Operations(Ability.ENGINEER, register.correct_hot_spot, register.withdraw_hot_spot)
+_OF_RECORDS = _Operations(Ability.LOG, findings.correct, findings.withdraw)
+
+
+class BulkForm(forms.Form):
+    """A field that is left empty stays as it is in each row."""
+
+    def __init__(self, *args: Any, listing: Listing, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in listing.bulk_fields:
+            column = listing.rows().model._meta.get_field(name)
+            choices = (
+                [("true", "Yes"), ("false", "No")] if column.get_internal_type() == "BooleanField" else column.choices
+            )
+            field = forms.ChoiceField(choices=[("", "As it is"), *choices]) if choices else column.formfield()
+            field.label, field.required, field.initial = (
+                column.verbose_name[:1].upper() + column.verbose_name[1:],
+                False,
+                None,
+            )
+            if isinstance(field, forms.DateField):
+                field.widget = forms.DateInput({"type": "date"})
+            self.fields[name] = field
+        self.fields["withdraw"] = forms.BooleanField(label="Withdraw them instead", required=False)
+        self.fields["reason"] = forms.CharField(label="Reason for the change")
+
+
+@requires(Ability.READ)
+@require_POST
+def bulk_edit(request: HttpRequest, name: str) -> HttpResponse:
+    if name not in LISTS or not LISTS[name].bulk_fields:
+        raise Http404
+    listing, operations, user = LISTS[name], _OF_HOT_SPOTS if name == "hot-spots" else _OF_RECORDS, user_of(request)
+    require(request, operations.ability)
+    filters = listing.filters(request.GET, listing.rows())
+    # The rows are fixed when the form is first shown, so that what was confirmed is what changes.
+    ids = {int(pk) for text in request.POST.getlist("ids") for pk in text.split() if pk.isdecimal()}
+    matching = filters.qs if filters.is_valid() else listing.rows().none()
+    rows = [row for row in matching if "everything" in request.POST or row.pk in ids]
+
+    def save(values: dict[str, Any]) -> str:
+        reason, withdraw = values.pop("reason"), values.pop("withdraw")
+        values = {field: value for field, value in values.items() if value not in (None, "")}
+        if withdraw == bool(values):
+            raise InputError("either fill in the fields to change, or tick the box to withdraw")
+        if withdraw:
+            count = change_all(rows, lambda row: operations.withdraw(row, user, reason), user)
+        else:
+            count = change_all(rows, lambda row: operations.correct(row, values, user, reason), user)
+        messages.success(request, f"{'Withdrew' if withdraw else 'Changed'} {count_text(count, 'row')}.")
+        return f"{reverse(name)}?{request.GET.urlencode()}"
+
+    form = BulkForm(request.POST if "reason" in request.POST else None, listing=listing)
+    tags = ", ".join(row.tag for row in rows[:10]) + ", …" * (len(rows) > 10)
+    lead = f"{tags}. A field that you leave empty stays as it is." if rows else "No row was ticked."
+    hidden = {"ids": " ".join(str(row.pk) for row in rows)}
+    return form_page(request, form, save, title=f"Edit {count_text(len(rows), 'row')}", lead=lead, hidden=hidden)
+
+
+urls = [path("bulk-edit/<slug:name>/", bulk_edit, name="bulk-edit")]
