@@ -179,6 +179,8 @@ class Values:
             scores += mass[..., None] * surcharges
             scores[..., :-kinds] += (_BREACH * self._scale * mass * risk.excess)[..., None]
             scores[..., -kinds:] += _BREACH * self._scale * mass[..., None] * options.repair_excess
+            # A known crack is never left over the target, even where the repaired weld would be over it too.
+            scores[..., :-kinds][watched[:, None] & (risk.excess > 0)] = np.inf
         scores[:, 0, :, -kinds:] += self._prices.work[step]
         self._forbid(scores, mass, step, watched, ages if cohort else None)
         best, least = scores.argmin(axis=-1), scores.min(axis=-1)

@@ -118,6 +118,16 @@ def test_a_failed_weld_is_repaired_in_the_first_campaign():
     assert (work.date, work.method) == (JUNE, None)
 
 
+def test_a_crack_over_the_target_is_repaired_even_if_the_new_weld_may_miss_it_too():
+    # The calculated life all but rules this crack out, so the stress of any later weld there is in doubt.
+    find = {"tag": "D1-S", "date": "2025-06-01", "method": "ACFM", "result": "measured", "depth_mm": 3}
+    weld = STUDY["snapshot"]["welds"][-1] | {"inspections": [find]}
+    snapshot = STUDY["snapshot"] | {"welds": [weld], "end_of_service": "2034-06-01"}
+    outcome = run_study(STUDY | {"snapshot": snapshot, "effort": 0.01, "histories": 100})
+    assert outcome["over_target"] == []
+    assert outcome["adopted_policy"]["welds"]["D1-S"]["work"][-1]["repair"]
+
+
 def test_one_bad_weld_is_left_out_and_named():
     first, *rest = SNAPSHOT.welds
     bad = first.model_copy(update={"hot_spot": first.hot_spot.model_copy(update={"sn_curve": "ZZ"})})
