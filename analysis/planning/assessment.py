@@ -1,5 +1,6 @@
 """The assessment of a platform: every hot spot's probability, due date and schedule."""
 
+import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from analysis.arrays import Array
 from analysis.errors import InputError
 from analysis.planning.outcome import Action, Cause, Outcome, Status, Visit, status_on, unassessed
 from analysis.planning.reasons import reason_for
-from analysis.planning.schedule import Plan, plan_for
+from analysis.planning.schedule import Plan, Stop, plan_for
 from analysis.planning.snapshot import Snapshot
 from analysis.planning.weld import Outlook, Weld
 from analysis.progress import Progress, unwatched
@@ -74,9 +75,10 @@ def _warnings(snapshot: Snapshot) -> Iterator[str]:
 
 def _outcome(weld: Weld, others: Array | None) -> Outcome:
     history = weld.history
+    due_date: datetime.date | None
     if failure := history.failure:
         reason = f"Failed: {failure}. Assess the structure without this weld, and repair it."
-        plan, cause, due_date, annual_pf, cumulative_pf = None, Cause.FAILED, failure.date, 1.0, 1.0
+        cause, due_date, annual_pf, cumulative_pf = Cause.FAILED, failure.date, 1.0, 1.0
         visits: tuple[Visit, ...] = (Visit(weld.terms.as_of, Action.REPAIR),)
     else:
         outlook = weld.outlook(others, weld.now)
@@ -84,7 +86,7 @@ def _outcome(weld: Weld, others: Array | None) -> Outcome:
         reason = reason_for(weld, plan, _own_crossing(weld, outlook, plan))
         cause, due_date = (plan.due.cause, history.date(plan.due.year)) if plan.due else (Cause.NONE, None)
         annual_pf, cumulative_pf = outlook.annual_pf_at(weld.now), outlook.cumulative_pf_at(weld.now)
-        visits = tuple(Visit(history.date(stop.year), stop.action) for stop in plan.stops)
+        visits = tuple(_visit(weld, stop) for stop in plan.stops)
     if not (0 < annual_pf <= 1 and 0 < cumulative_pf <= 1):
         raise ArithmeticError("the integral over the crack's history gave no probability")
     status: Status = status_on(weld.terms.as_of, cause, due_date)
@@ -95,7 +97,7 @@ def _outcome(weld: Weld, others: Array | None) -> Outcome:
         reason=reason,
         due_date=due_date,
         action=visits[0].action if visits else Action.NONE,
-        method=str(weld.planned_method),
+        method=(visits[0].method if visits else "") or str(weld.planned_method),
         annual_pf=annual_pf,
         target_annual_pf=weld.target,
         cumulative_pf=cumulative_pf,
@@ -106,6 +108,11 @@ def _outcome(weld: Weld, others: Array | None) -> Outcome:
         calibration_error=weld.calibration.index_error,
         warnings=tuple(weld.warnings),
     )
+
+
+def _visit(weld: Weld, stop: Stop) -> Visit:
+    method = str(stop.method or weld.planned_method) if stop.action is Action.INSPECT else ""
+    return Visit(weld.history.date(stop.year), stop.action, method, stop.by_policy)
 
 
 def _own_crossing(weld: Weld, outlook: Outlook, plan: Plan) -> float | None:

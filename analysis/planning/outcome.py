@@ -56,6 +56,9 @@ def status_on(today: datetime.date, cause: str, due_date: datetime.date | None) 
 class Visit(NamedTuple):
     date: datetime.date
     action: Action
+    #: Of an inspection.
+    method: str = ""
+    by_policy: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +70,7 @@ class Outcome:
     reason: str
     due_date: datetime.date | None = None
     action: Action = Action.NONE
-    #: The method that the schedule assumes.
+    #: Of the next inspection.
     method: str = ""
     #: P(fails within a year | intact), on the day of the assessment.
     annual_pf: float | None = None
@@ -89,7 +92,7 @@ class Outcome:
         return values | {
             **{name: str(values[name]) for name in ("status", "cause", "action")},
             **{name: values[name] and values[name].isoformat() for name in ("due_date", "last_inspected")},
-            "schedule": [{"date": visit.date.isoformat(), "action": str(visit.action)} for visit in self.schedule],
+            "schedule": [v._asdict() | {"date": v.date.isoformat(), "action": str(v.action)} for v in self.schedule],
             "warnings": list(self.warnings),
         }
 

@@ -16,11 +16,20 @@ def _deadline(weld: Weld, day: datetime.date) -> str:
 
 def reason_for(weld: Weld, plan: Plan, own_crossing: float | None) -> str:
     """`own_crossing` is when the target would be passed on the weld's own records alone."""
+    reason = _of_the_due_date(weld, plan, own_crossing)
+    if stop := next((stop for stop in plan.stops if stop.by_policy), None):
+        work = "a repair" if stop.action is Action.REPAIR else f"{stop.method or weld.planned_method}"
+        reason += f" The adopted policy plans {work} for {date_text(weld.history.date(stop.year))}."
+    return reason
+
+
+def _of_the_due_date(weld: Weld, plan: Plan, own_crossing: float | None) -> str:
     history, target = weld.history, target_text(weld.target)
     if plan.due is None:
         return f"No inspection is needed for fatigue: the annual failure probability stays below {target} in service."
     day = history.date(plan.due.year)
-    repair = plan.stops[0].action is Action.REPAIR
+    forced = [stop.action is Action.REPAIR and not stop.by_policy for stop in plan.stops]
+    repair = forced[0]
     opening = "Repair or a better method needed" if repair else "Inspect"
     sentences = [f"{opening} {_deadline(weld, day)}: {_why(weld, plan.due.cause, day)}."]
     if history.find and plan.due.cause is Cause.TARGET:
@@ -28,7 +37,7 @@ def reason_for(weld: Weld, plan: Plan, own_crossing: float | None) -> str:
     if repair and not history.find:
         shortest = count_text(weld.terms.basis.intervals.shortest_years, "year")
         sentences.append(f"A clean {weld.planned_method} inspection would not hold the target for {shortest}.")
-    if not repair and plan.stops[-1].action is Action.REPAIR:
+    if not repair and forced[-1]:
         sentences.append(f"Repair or a better method needed by {date_text(history.date(plan.stops[-1].year))}.")
     if history.looks and history.looks[-1].date > day and plan.due.cause is Cause.TARGET:
         last = history.looks[-1]

@@ -26,6 +26,8 @@ class Stop(NamedTuple):
     outlook: Outlook
     #: Where an adopted policy names one, in place of the weld's planned method.
     method: Method | None = None
+    #: The adopted policy wants it. Any other repair is one that the target forces.
+    by_policy: bool = False
 
 
 class Plan(NamedTuple):
@@ -93,7 +95,7 @@ def _monitoring(weld: Weld, outlook: Outlook, due: Due | None, crossing: float |
     if due.cause is Cause.UNCONFIRMED_GRINDING or (weld.history.unconfirmed_grinding and due.cause is Cause.TARGET):
         return [Stop(year, Action.INSPECT, outlook)]
     if _repair_rule_applies(weld):
-        return [Stop(weld.now, Action.REPAIR, outlook)]
+        return [Stop(weld.now, Action.REPAIR, outlook, by_policy=True)]
     stops, seen = [], _last_seen(weld)
     while True:
         stop, planned = Stop(year, Action.INSPECT, outlook), _planned_work(weld, outlook, seen)
@@ -125,7 +127,7 @@ def _planned_work(weld: Weld, outlook: Outlook, last_seen: float) -> Stop | None
         return None
     done_until = last_seen + (_COUNTS_AS_DONE_YEARS if last_seen > history.year(policy.as_of) else 0.0)
     stops = (
-        Stop(history.year(work.date), Action.REPAIR if work.repair else Action.INSPECT, outlook, work.method)
+        Stop(history.year(work.date), Action.REPAIR if work.repair else Action.INSPECT, outlook, work.method, True)
         for work in policy.welds[weld.spot.tag].work
     )
     left = (
@@ -177,7 +179,7 @@ def _clean_inspections(weld: Weld, outlook: Outlook, due: Due | None) -> list[St
         else:
             latest = outlook.first_above(weld.target, year, weld.end)
             return [*stops, Stop(year if latest is None else min(latest, crossing or latest), Action.REPAIR, outlook)]
-        stops.append(Stop(year, Action.INSPECT, after, method))
+        stops.append(Stop(year, Action.INSPECT, after, method, stop.by_policy))
         longest = weld.history.later(year, intervals.longest_years) if due else math.inf
         latest = min(longest, math.inf if crossing is None else crossing)
         stop, outlook = _next_stop(weld, after, year, latest, _planned_work(weld, after, year + _MOMENT)), after

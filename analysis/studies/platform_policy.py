@@ -13,22 +13,13 @@ from analysis.planning.stoflex.platform import CostedPlan, PlatformModel
 from analysis.planning.stoflex.platform_costs import PlatformCosts
 from analysis.planning.stoflex.platform_search import PlatformOptimum, optimise_platform, rule_text
 from analysis.planning.stoflex.search import LONGEST_SPAN_YEARS
-from analysis.planning.stoflex.wording import listed
 from analysis.progress import Progress
-from analysis.studies.base import Line, Plot, Report, Result, Study, Table
+from analysis.studies.base import Report, Result, Study, Table
+from analysis.studies.platform_results import comparison_rows, costed_json, failure_plot, placeholder_warnings, some
 from analysis.studies.policy_inputs import Effort, Histories, Seed
-from analysis.studies.policy_report import COST_NAMES, estimate_text
-from analysis.studies.policy_results import estimate_json, stage
+from analysis.studies.policy_results import stage
 from analysis.validation import Number
 from analysis.wording import count_text, date_text
-
-_COUNTS = {
-    "campaigns": "Campaigns",
-    "inspections": "Inspections",
-    "repairs": "Repairs",
-    "weld_failures": "Welds that fail",
-    "downtime_days": "Days of downtime",
-}
 
 
 class PlatformPolicyStudy(Study):
@@ -67,10 +58,10 @@ class PlatformPolicyStudy(Study):
             "analysis": "platform_policy",
             "policy": optimum.adopted.words,
             "adopted_policy": optimum.adopted.model_dump(mode="json"),
-            **_costed(model, CostedPlan(outcome, over)),
+            **costed_json(model, CostedPlan(outcome, over)),
             "sometimes_over_target": list(optimum.sometimes_over_target),
             "keeps_targets": not (over or optimum.sometimes_over_target),
-            "practice": {"interval_years": self.interval_years, **_costed(model, practice)},
+            "practice": {"interval_years": self.interval_years, **costed_json(model, practice)},
             "saving": 1 - outcome.cost.mean / practice.outcome.cost.mean if practice.outcome.cost.mean else 0.0,
             "first_campaign": first.isoformat(),
             "due_before_first_campaign": list(optimum.due_earlier),
@@ -82,19 +73,17 @@ class PlatformPolicyStudy(Study):
         }
 
     def _warnings(self, optimum: PlatformOptimum, over: tuple[str, ...], first: str) -> list[str]:
-        warnings = []
-        if placeholders := self.costs.placeholders:
-            warnings.append(f"these costs are invented placeholders, so give your own: {_some(placeholders)}")
+        warnings = placeholder_warnings(self.costs)
         if over:
-            warnings.append(f"the policy's dates do not keep the target at {_some(list(over))}; their due dates stand")
+            warnings.append(f"the policy's dates do not keep the target at {some(list(over))}; their due dates stand")
         if rest := [tag for tag in optimum.sometimes_over_target if tag not in over]:
             warnings.append(
-                f"after a find or a repair, no policy was found that always keeps the target at {_some(rest)}; "
+                f"after a find or a repair, no policy was found that always keeps the target at {some(rest)}; "
                 "these may need a better detail or a better method"
             )
         if optimum.due_earlier:
             warnings.append(
-                f"due before the first campaign, on {first}: {_some(list(optimum.due_earlier))}. Those dates stand, "
+                f"due before the first campaign, on {first}: {some(list(optimum.due_earlier))}. Those dates stand, "
                 "and a campaign for them is not in the cost; set `first_campaign` earlier to include it"
             )
         return warnings
@@ -111,54 +100,16 @@ class PlatformPolicyStudy(Study):
             f"{count_text(practice['interval_years'], 'year')}{missed}. Costs are discounted to today, from "
             f"{result['histories']:,} simulated histories (± one standard error)."
         )
-        lines = [
-            Line(label, [p["year"] for p in side["failure_curve"]], [p["welds"] for p in side["failure_curve"]])
-            for label, side in (("Policy", result), (name, practice))
-        ]
         welds = [[tag, _work_text(policy), rule_text(policy)] for tag, policy in adopted.welds.items()]
         return Report(
             [result["policy"], summary],
             [
-                Table("Cost and risk", ["", "Policy", name], _comparison(result, practice)),
+                Table("Cost and risk", ["", "Policy", name], comparison_rows(result, practice)),
                 Table("Campaigns, while nothing is found", ["Date", "Inspections", "Repairs"], _campaigns(adopted)),
                 Table("Welds with work", ["Weld", "While nothing is found", "On a find"], welds),
             ],
-            [Plot("Welds that have failed, from today", "Year", "Expected number", lines)],
+            [failure_plot({"Policy": result, name: practice})],
         )
-
-
-def _some(names: list[str]) -> str:
-    return listed(names if len(names) <= 6 else [*names[:5], f"{len(names) - 5} more"])
-
-
-def _costed(model: PlatformModel, costed: CostedPlan) -> Result:
-    outcome, installed = costed.outcome, model.snapshot.installed
-    origin = installed.year + (installed.timetuple().tm_yday - 1) / 365
-    failed = sum((joint.cumulative_pf - joint.cumulative_pf[0] for joint in outcome.joints), 0 * outcome.years)
-    counts = ("inspections", "repairs", "failures")
-    return {
-        "expected_cost": outcome.cost.mean,
-        "standard_error": outcome.cost.standard_error,
-        "costs": {kind: estimate_json(cost) for kind, cost in outcome.costs.items() if kind != "failure"},
-        **{name: estimate_json(getattr(outcome, name)) for name in _COUNTS},
-        "over_target": list(costed.over_target),
-        "failure_curve": [
-            {"year": round(origin + year, 2), "welds": welds}
-            for year, welds in zip(outcome.years.tolist(), failed.tolist(), strict=True)
-        ],
-        "welds": [{"tag": j.tag, **{name: estimate_json(getattr(j, name)) for name in counts}} for j in outcome.joints],
-    }
-
-
-def _comparison(*sides: Result) -> list[list[str]]:
-    def text(estimate: dict[str, float]) -> str:
-        return estimate_text(**estimate) if estimate["mean"] else "none seen"
-
-    rows = [["Expected cost", *(estimate_text(side["expected_cost"], side["standard_error"]) for side in sides)]]
-    for kind in sides[0]["costs"]:
-        rows.append([f"Cost of {COST_NAMES[kind].lower()}", *(text(side["costs"][kind]) for side in sides)])
-    rows += [[label, *(text(side[name]) for side in sides)] for name, label in _COUNTS.items()]
-    return [*rows, ["Welds over target, with clean results", *(f"{len(side['over_target']):,}" for side in sides)]]
 
 
 def _campaigns(adopted: AdoptedPolicy) -> list[list[str]]:

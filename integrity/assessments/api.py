@@ -23,6 +23,8 @@ from integrity.web.choices import choices_of
 class VisitSerializer(serializers.Serializer[Any]):
     date = serializers.DateField()
     action = serializers.ChoiceField(choices_of(Action))
+    method = serializers.CharField(help_text="Of an inspection.")
+    by_policy = serializers.BooleanField(help_text="The adopted policy plans it.")
 
 
 class ResultSerializer(serializers.ModelSerializer[Result]):
@@ -109,7 +111,7 @@ class StudySummarySerializer(serializers.ModelSerializer[Study]):
 
     class Meta:
         model = Study
-        fields = ["id", "name", "analysis", "platform", "job", "state", "message", "created_at"]
+        fields = ["id", "name", "analysis", "platform", "job", "state", "message", "created_at", "adopted_at"]
         read_only_fields = fields
 
 

@@ -7,7 +7,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis.planning.outcome import DUE_SOON_DAYS, Action, Cause, Status, status_on
+from analysis.planning.outcome import DUE_SOON_DAYS, Action, Cause, Status, Visit, status_on
 from integrity.jobs.models import Job, State
 from integrity.register.models import HotSpot, Platform
 from integrity.web.choices import choices_of
@@ -83,7 +83,7 @@ class ResultQuerySet(models.QuerySet["Result"]):
         return self.filter(is_latest=True, hot_spot__withdrawn=False, hot_spot__platform__withdrawn=False)
 
     def with_work(self) -> Self:
-        return self.exclude(cause=Cause.NONE)
+        return self.exclude(cause=Cause.NONE, action=Action.NONE)
 
     def by_urgency(self) -> Self:
         return self.order_by("rank", models.F("due_date").asc(nulls_last=True), "tag")
@@ -150,8 +150,8 @@ class Result(Immutable):
         return (self.annual_pf or 0) > (self.target_annual_pf or 1)
 
     @property
-    def visits(self) -> list[tuple[datetime.date, str]]:
-        return [(datetime.date.fromisoformat(visit["date"]), visit["action"]) for visit in self.schedule]
+    def visits(self) -> list[Visit]:
+        return [Visit(**visit | {"date": datetime.date.fromisoformat(visit["date"])}) for visit in self.schedule]
 
 
 class Study(models.Model):
@@ -165,6 +165,7 @@ class Study(models.Model):
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
+    adopted_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["-id"]
@@ -179,3 +180,8 @@ class Study(models.Model):
     @property
     def state(self) -> str:
         return self.job.state if self.job else State.QUEUED
+
+    @property
+    def can_be_adopted(self) -> bool:
+        proposes = bool(self.result and ("adopted_policy" in self.result or self.input.get("change")))
+        return proposes and self.platform_id is not None and self.adopted_at is None

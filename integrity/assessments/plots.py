@@ -53,7 +53,7 @@ def _probability(result: Result, records: WeldRecords, curves: Curves) -> Figure
 
     clean = [(i.date, str(i)) for i in records.inspections if i.result is Finding.NO_FIND]
     finds = [(i.date, str(i)) for i in records.inspections if i.result is not Finding.NO_FIND]
-    planned = [(day, f"{action}, {day:%b %Y}") for day, action in result.visits]
+    planned = [(day, f"{action}, {day:%b %Y}") for day, action, *_ in result.visits]
     traces = [
         _line("Until today", curves.past, GREY),
         _line("If nothing is done", curves.unattended, BLUE, "dot" if curves.planned.dates else "solid"),

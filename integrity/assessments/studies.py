@@ -28,16 +28,21 @@ def examples() -> dict[str, Path]:
 
 
 def start_study(
-    name: object, data: object, user: User | None, platform: Platform | None = None, revision: int | None = None
+    name: object,
+    data: object,
+    user: User | None,
+    platform: Platform | None = None,
+    revision: int | None = None,
+    field: str = "input",
 ) -> Study:
-    """Validate a study, keep it and queue it."""
+    """Validate a study, keep it and queue it. Its faults are put down to `field`, or else each to its own."""
     from analysis.studies import parse_study
 
     name = _Named.parse({"name": name or ""}).name
     try:
         parse_study(data)
     except InputError as error:
-        raise InputError(str(error), "input") from None
+        raise (InputError(str(error), field) if field else error) from None
     assert isinstance(data, dict)
     if "\\u0000" in json.dumps(data):
         raise InputError("must not hold a NUL character", "input")

@@ -45,7 +45,7 @@ def verdict_on(assessment: Assessment, results: Sequence[Result]) -> tuple[Verdi
             "A crack is open, and must be monitored or repaired": lambda r: r.crack and not r.crack_accepted,
             "An accepted crack must be monitored": lambda r: r.crack_accepted,
             "Inspection alone will not hold the target, so repair or a better method is needed": lambda r: any(
-                visit["action"] == Action.REPAIR for visit in r.schedule
+                visit["action"] == Action.REPAIR and not visit["by_policy"] for visit in r.schedule
             ),
             "A warning must be looked into": lambda r: r.warnings,
         },

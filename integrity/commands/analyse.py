@@ -27,10 +27,10 @@ def run(args: argparse.Namespace) -> None:
         from analysis.studies import report_of, run_study
 
         result = run_study(study)
-    show(json.dumps(result, indent=2, allow_nan=False) if args.json else _as_text(report_of(result)))
+    show(json.dumps(result, indent=2, allow_nan=False) if args.json else report_text(report_of(result)))
     warn(result.get("warnings", ()))
 
 
-def _as_text(report: "Report") -> str:
+def report_text(report: "Report") -> str:
     tables = [f"{table.title}\n{format_table(table.columns, table.rows)}".lstrip("\n") for table in report.tables]
     return "\n\n".join([*map(paragraph, report.paragraphs), *tables])

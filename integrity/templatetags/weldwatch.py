@@ -35,7 +35,9 @@ def plain(value: object) -> object:
         return f"{value:.10g}"
     if isinstance(value, list):
         return ", ".join(str(plain(item)) for item in value)
-    return "-" if value in (None, "", {}) else json.dumps(value) if isinstance(value, dict) else value
+    if isinstance(value, dict) and value:
+        return value.get("words") or "; ".join(f"{name} = {plain(item)}" for name, item in value.items())
+    return "-" if value in (None, "", {}) else value
 
 
 @register.simple_tag
