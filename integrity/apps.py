@@ -4,6 +4,7 @@ from django.apps import AppConfig
 
 #: Importing these registers their job handlers and signal receivers.
 _HANDLERS = (
+    "assessments.crack_dates",
     "assessments.reassess",
     "assessments.replay",
     "assessments.studies",
@@ -11,6 +12,7 @@ _HANDLERS = (
     "exchange.imports",
     "notifications.watching",
     "notifications.digests",
+    "findings.anomalies",
 )
 
 

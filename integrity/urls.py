@@ -9,6 +9,7 @@ from integrity.certificates import pages as certificates
 from integrity.certificates.api import CertificateViewSet
 from integrity.exchange import pages as exchange
 from integrity.exchange.api import ImportViewSet
+from integrity.findings import anomaly_pages, attachment_pages, survey_api, survey_pages
 from integrity.findings import pages as findings
 from integrity.findings.api import InspectionViewSet, RepairViewSet
 from integrity.jobs import pages as jobs
@@ -27,6 +28,10 @@ router.register("platforms", PlatformViewSet)
 router.register("hot-spots", HotSpotViewSet)
 router.register("inspections", InspectionViewSet)
 router.register("repairs", RepairViewSet)
+router.register("findings", survey_api.FindingViewSet)
+router.register("anomalies", survey_api.AnomalyViewSet)
+router.register("tasks", survey_api.TaskViewSet)
+router.register("attachments", survey_api.AttachmentViewSet)
 router.register("assessments", AssessmentViewSet)
 router.register("schedule", upcoming.ScheduleViewSet)
 router.register("certificates", CertificateViewSet)
@@ -44,3 +49,4 @@ api = [
 subjects = (overview, exchange, certificates, upcoming, assessments, findings, register, jobs, accounts)
 across = (search, change_log, bulk_edit, notifications)
 urlpatterns = [path("api/v1/", include((api, "api"))), *(url for part in (*subjects, *across) for url in part.urls)]
+urlpatterns += [*survey_pages.urls, *anomaly_pages.urls, *attachment_pages.urls]

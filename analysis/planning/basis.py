@@ -4,7 +4,7 @@ import functools
 import tomllib
 from collections.abc import Iterator, Mapping
 from importlib import resources
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -29,6 +29,7 @@ STATUS_TEXT: dict[str, str] = {
 
 _Target = Annotated[Number, Field(ge=1e-9, le=0.1)]
 _Years = Annotated[Number, Field(ge=0.1, le=200)]
+_Days = Annotated[Number, Field(ge=0, le=3650)]
 _LogA = Annotated[Number, Field(ge=8, le=25)]
 _Share = Annotated[Number, Field(ge=0, le=1)]
 
@@ -119,6 +120,36 @@ class _Flooding(Group):
     probability: Probability
 
 
+class _WallLoss(Group):
+    allowance_mm: Annotated[Number, Field(ge=0.1, le=50)]
+    allowance_share: Annotated[Number, Field(ge=0.01, le=0.5)]
+    reading_std_mm: Annotated[Number, Field(ge=0.01, le=5)]
+    as_built_std_mm: Annotated[Number, Field(ge=0.01, le=5)]
+    rate_margin_std: Annotated[Number, Field(ge=0, le=4)]
+    stress_exponent: Annotated[Number, Field(ge=1, le=3)]
+
+
+class _Protection(Group):
+    least_negative_mv: Annotated[Number, Field(ge=-1000, le=-600)]
+    most_negative_mv: Annotated[Number, Field(ge=-2000, lt=-1000)]
+
+
+class _Damage(Group):
+    dent_mm: NonNegative
+    bow_mm: NonNegative
+    marine_growth_mm: NonNegative
+    scour_m: NonNegative
+    anode_wastage_percent: Annotated[Number, Field(ge=1, le=99)]
+
+
+class _Responses(Group):
+    event_days: _Days
+    flooded_days: _Days
+    other_days: _Days
+    monitoring_years: _Years
+    flooded_weld_probability: Probability
+
+
 class _Detection(Group):
     x0_mm: Annotated[Number, Field(ge=0.01, le=1e6)]
     b: Annotated[Number, Field(ge=0.1, le=10)]
@@ -142,6 +173,16 @@ class Figure(NamedTuple):
     overridden: bool
 
 
+@functools.cache
+def _defaults() -> dict[str, Any]:
+    return tomllib.loads(resources.files("analysis.planning").joinpath("basis.toml").read_text(encoding="utf-8"))
+
+
+def _or_default(name: str) -> Any:
+    """For a group that a stored basis may lack, since no finding of its kind could be recorded under it."""
+    return Field(default_factory=lambda: _defaults()[name], validate_default=True)
+
+
 class DesignBasis(Input):
     version: str
     targets: _Targets
@@ -156,6 +197,10 @@ class DesignBasis(Input):
     intervals: _Intervals
     plausibility: _Plausibility
     flooding: _Flooding
+    wall_loss: _WallLoss = _or_default("wall_loss")
+    protection: _Protection = _or_default("protection")
+    damage: _Damage = _or_default("damage")
+    responses: _Responses = _or_default("responses")
     detection: dict[str, _Detection]
     sn_curves: dict[str, _SNCurves]
     #: The dotted names of the figures that are a platform's own.
@@ -228,5 +273,4 @@ def detection_name(method: Method, access: Access) -> str:
 
 @functools.cache
 def default_basis() -> DesignBasis:
-    text = resources.files("analysis.planning").joinpath("basis.toml").read_text(encoding="utf-8")
-    return DesignBasis.parse(tomllib.loads(text))
+    return DesignBasis.parse(_defaults())

@@ -48,7 +48,9 @@ def _extend(series: Series, weld: Weld, outlook: Outlook | None, first: float, l
 
 def _past(weld: Weld, others: Array | None) -> Series:
     history, series = weld.history, Series()
-    days = sorted({history.origin, *(record.date for record in (*weld.records.inspections, *weld.records.repairs))})
+    done = (record.date for record in (*weld.records.inspections, *weld.records.repairs) if not record.is_planned)
+    found = (finding.date for finding in weld.records.findings if finding.date > history.origin)
+    days = sorted({history.origin, *done, *found})
     for day, following in itertools.pairwise([*days[-_MOST_TEETH:], max(weld.terms.as_of, history.origin)]):
         then = Weld(weld.records.until(day), weld.terms)
         outlook = None if then.history.failure else then.outlook(others)

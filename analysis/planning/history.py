@@ -8,6 +8,7 @@ from typing import NamedTuple
 from dateutil.relativedelta import relativedelta
 
 from analysis.planning.basis import DesignBasis
+from analysis.planning.findings import Flooded, SurveyFinding
 from analysis.planning.records import Finding, HotSpot, Inspection, Method, Repair, RepairKind
 from analysis.planning.snapshot import DAYS_PER_YEAR, WeldRecords
 from analysis.updating.evidence import Event, Find, Grinding, NoFind, Observation, Reading, ThroughWall, WeldRepair
@@ -17,7 +18,7 @@ _RESULTS, _METHODS, _KINDS = list(Finding), list(Method), list(RepairKind)
 
 class Entry(NamedTuple):
     record: Inspection | Repair
-    event: Event
+    event: Observation | WeldRepair | Grinding
 
 
 @dataclass
@@ -30,6 +31,17 @@ class Part:
     @property
     def events(self) -> list[Event]:
         return [entry.event for entry in self.entries]
+
+
+@dataclass
+class Crack:
+    """A crack that was found, with every inspection from then until the repair that removed it."""
+
+    #: The latest find, or the one that showed it to be through the wall.
+    find: Inspection
+    readings: list[Inspection] = field(default_factory=list)
+    failed: bool = False
+    repair: Repair | None = None
 
 
 @dataclass
@@ -47,6 +59,11 @@ class History:
     unconfirmed_grinding: Repair | None = None
     failure: Inspection | None = None
     warnings: list[str] = field(default_factory=list)
+    cracks: list[Crack] = field(default_factory=list)
+    #: Its member was found flooded, and nothing has shown since that this weld is not the leak.
+    flooding: SurveyFinding | None = None
+    #: What grinding has left of the wall.
+    wall_mm: float = 0.0
 
     def year(self, day: datetime.date) -> float:
         return (day - self.origin).days / DAYS_PER_YEAR
@@ -75,7 +92,7 @@ def in_order(inspections: Iterable[Inspection], repairs: Iterable[Repair]) -> li
     kept: dict[tuple[datetime.date, int, int], Inspection | Repair] = {}
     keyed: list[tuple[tuple[datetime.date, int, int], Inspection | Repair]] = [
         *(((i.date, 2 if i.after_repair else 0, _METHODS.index(i.method)), i) for i in inspections),
-        *(((r.date, 1, _KINDS.index(r.kind)), r) for r in repairs),
+        *(((r.date, 1, _KINDS.index(r.kind)), r) for r in repairs if not r.is_planned),
     ]
     for key, record in keyed:
         kept[key] = max(kept.get(key, record), record, key=_severity)
@@ -114,7 +131,9 @@ def read_history(records: WeldRecords, platform_installed: datetime.date, basis:
     spot = records.hot_spot
     origin = spot.installed or platform_installed
     history, wall_mm = History(origin, [Part(0.0)], origin), spot.thickness_mm
-    ordered = in_order(records.inspections, records.repairs)
+    floodings = _floodings(records, origin)
+    ordered = in_order(_with_dry_results(records, origin, floodings), records.repairs)
+    history.flooding = next((finding for finding, cleared in floodings if cleared is None), None)
     for i, record in enumerate(ordered):
         year = history.year(record.date)
         if isinstance(record, Inspection):
@@ -133,12 +152,60 @@ def read_history(records: WeldRecords, platform_installed: datetime.date, basis:
                 history.parts.append(Part(year))
             else:
                 history.parts[-1].entries.append(Entry(record, WeldRepair(year)))
-            history.restart(record.date)
+            _remove_crack(history, record)
             wall_mm = spot.thickness_mm
+    history.wall_mm = wall_mm
     return history
 
 
+def _floodings(records: WeldRecords, origin: datetime.date) -> list[tuple[SurveyFinding, datetime.date | None]]:
+    """Return each time that the member was found flooded, and the day on which this weld was cleared."""
+    flooded = [f for f in records.findings if f.result is Flooded.FLOODED and f.date >= origin]
+    if not flooded or records.hot_spot.flooded_by_design:
+        return []
+    days = [look.date for look in records.inspections if look.method.proves_survival]
+    days += [r.date for r in records.repairs if r.kind is not RepairKind.GRIND and not r.is_planned]
+    flooded.sort(key=lambda finding: finding.date)
+    return [(finding, min((day for day in days if day >= finding.date), default=None)) for finding in flooded]
+
+
+def _with_dry_results(
+    records: WeldRecords, origin: datetime.date, floodings: list[tuple[SurveyFinding, datetime.date | None]]
+) -> list[Inspection]:
+    """Return the inspections, and the member's dry results. None of those counts while a flooding is unexplained."""
+    if not records.findings:
+        return records.inspections
+    dry = [
+        Inspection(tag=records.hot_spot.tag, date=finding.date, method=Method.FMD, result=Finding.NO_FIND)
+        for finding in records.findings
+        if finding.result is Flooded.DRY and finding.date >= origin
+    ]
+    return [
+        look
+        for look in (*records.inspections, *dry)
+        if look.method is not Method.FMD
+        or look.result is not Finding.NO_FIND
+        or not any(finding.date <= look.date <= (cleared or look.date) for finding, cleared in floodings)
+    ]
+
+
+def _remove_crack(history: History, repair: Repair) -> None:
+    if history.find:
+        history.cracks[-1].repair = repair
+    history.restart(repair.date)
+
+
+def _follow_crack(history: History, record: Inspection, observation: Observation) -> None:
+    if not isinstance(observation, NoFind) and not history.failure:
+        if not history.find:
+            history.cracks.append(Crack(record))
+        history.cracks[-1].find, history.cracks[-1].failed = record, isinstance(observation, ThroughWall)
+    if history.cracks and not history.cracks[-1].repair:
+        history.cracks[-1].readings.append(record)
+
+
 def _add_inspection(history: History, record: Inspection, observation: Observation) -> None:
+    _follow_crack(history, record, observation)
     if history.failure:
         return
     history.parts[-1].entries.append(Entry(record, observation))
@@ -159,4 +226,4 @@ def _add_grinding(history: History, record: Repair, grinding: Grinding) -> None:
         history.warnings.append(
             f"It was {record}, though {find}. It counts as crack-free on the clean inspection alone."
         )
-    history.restart(record.date)
+    _remove_crack(history, record)

@@ -22,6 +22,7 @@ class Cause(StrEnum):
     OPEN_FIND = "open_find"
     UNCONFIRMED_GRINDING = "unconfirmed_grinding"
     IMPLAUSIBLE_FIND = "implausible_find"
+    FLOODED_MEMBER = "flooded_member"
     FAILED = "failed"
     UNASSESSED = "unassessed"
 

@@ -26,7 +26,8 @@ def reason_for(weld: Weld, plan: Plan, own_crossing: float | None) -> str:
 def _of_the_due_date(weld: Weld, plan: Plan, own_crossing: float | None) -> str:
     history, target = weld.history, target_text(weld.target)
     if plan.due is None:
-        return f"No inspection is needed for fatigue: the annual failure probability stays below {target} in service."
+        none = f"No inspection is needed for fatigue: the annual failure probability stays below {target} in service."
+        return " ".join([none, *weld.exposure.sentences])
     day = history.date(plan.due.year)
     forced = [stop.action is Action.REPAIR and not stop.by_policy for stop in plan.stops]
     repair = forced[0]
@@ -42,10 +43,14 @@ def _of_the_due_date(weld: Weld, plan: Plan, own_crossing: float | None) -> str:
     if history.looks and history.looks[-1].date > day and plan.due.cause is Cause.TARGET:
         last = history.looks[-1]
         sentences.append(f"The {last.method} result of {date_text(last.date)} was not enough to restore the target.")
+    sentences += weld.exposure.sentences
     if plan.due.cause is Cause.TARGET and (own_crossing is None or own_crossing - plan.due.year > 1 / 12):
         source = "The find that contradicts the model" if weld.implausible else "Evidence from other welds"
         before = "there would be no date" if own_crossing is None else f"it would be {history.date(own_crossing):%b %Y}"
-        sentences.append(f"{source} brings the date forward; otherwise {before}.")
+        if weld.exposure.changes and not weld.implausible:
+            sentences.append(f"With neither corrosion nor evidence from other welds, {before}.")
+        else:
+            sentences.append(f"{source} brings the date forward; otherwise {before}.")
     return " ".join(sentences)
 
 
@@ -60,6 +65,8 @@ def _why(weld: Weld, cause: Cause, day: datetime.date) -> str:
         return f"the longest permitted interval, {longest} from {since}"
     if cause is Cause.UNCONFIRMED_GRINDING:
         return f"it was {history.unconfirmed_grinding}, and no clean inspection has shown the crack to be gone"
+    if cause is Cause.FLOODED_MEMBER:
+        return f"{history.flooding}, and this weld may be the leak"
     if cause is Cause.IMPLAUSIBLE_FIND:
         return f"{weld.unexplained_find}, which the model cannot explain"
     return f"{history.find}, which is being monitored"

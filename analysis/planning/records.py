@@ -61,6 +61,14 @@ class RepairKind(StrEnum):
     REPLACE = "replace"
 
 
+class RepairState(StrEnum):
+    """In the order in which a repair passes through them. One that is only planned earns no credit."""
+
+    PLANNED = "planned"
+    DONE = "done"
+    VERIFIED = "verified"
+
+
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 
 
@@ -105,6 +113,14 @@ def assumed_access(access: str | None, elevation_m: float | None) -> Access:
     return Access(access or (Access.MODERATE if dry else Access.DIFFICULT))
 
 
+def check_date(day: datetime.date, installed: datetime.date, today: datetime.date | None) -> None:
+    """Refuse a record's date before installation or, unless `today` is None, in the future."""
+    if today and day > today:
+        raise InputError(f"{date_text(day)} is in the future (after {date_text(today)})", "date")
+    if day < installed:
+        raise InputError(f"{date_text(day)} is before installation on {date_text(installed)}", "date")
+
+
 class HotSpot(Input):
     tag: Tag
     thickness_mm: Annotated[Number, Field(ge=2, le=300)]
@@ -139,12 +155,12 @@ class Record(Input):
 
     def checked(self, spot: HotSpot, platform_installed: datetime.date, today: datetime.date) -> Self:
         """Return the record as it is to be kept, or raise an `InputError` if it cannot belong to this hot spot."""
-        installed = spot.installed or platform_installed
-        if self.date > today:
-            raise InputError(f"{date_text(self.date)} is in the future (after {date_text(today)})", "date")
-        if self.date < installed:
-            raise InputError(f"{date_text(self.date)} is before installation on {date_text(installed)}", "date")
+        check_date(self.date, spot.installed or platform_installed, None if self.is_planned else today)
         return self
+
+    @property
+    def is_planned(self) -> bool:
+        return False
 
 
 class Inspection(Record):
@@ -192,10 +208,15 @@ class Repair(Record):
     kind: RepairKind
     #: For grinding, the depth removed.
     depth_mm: Annotated[NonNegative, Field(le=1000)] | None = None
+    state: RepairState = RepairState.DONE
+
+    @property
+    def is_planned(self) -> bool:
+        return self.state is RepairState.PLANNED
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.kind is RepairKind.GRIND and not self.depth_mm:
+        if self.kind is RepairKind.GRIND and not self.depth_mm and not self.is_planned:
             raise InputError("grinding needs the depth that was removed, above 0", "depth_mm")
         return self
 
@@ -205,5 +226,8 @@ class Repair(Record):
         return super().checked(spot, platform_installed, today)
 
     def __str__(self) -> str:
+        if self.is_planned:
+            work = {RepairKind.WELD: "rewelding", RepairKind.REPLACE: "replacement"}.get(self.kind, "grinding")
+            return f"{work} planned for {date_text(self.date)}"
         done = {RepairKind.WELD: "rewelded", RepairKind.REPLACE: "replaced"}.get(self.kind)
         return f"{done or f'ground to {self.depth_mm:g} mm'} on {date_text(self.date)}"

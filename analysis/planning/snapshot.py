@@ -9,6 +9,8 @@ from pydantic import Field, model_validator
 from analysis.errors import InputError
 from analysis.planning.adopted_policy import AdoptedPolicy
 from analysis.planning.basis import DesignBasis, default_basis
+from analysis.planning.bearing import findings_by_weld
+from analysis.planning.findings import Places, SurveyFinding
 from analysis.planning.records import Date, HotSpot, Inspection, Repair
 from analysis.validation import Input
 from analysis.wording import date_text
@@ -21,10 +23,13 @@ class WeldRecords(Input):
     hot_spot: HotSpot
     inspections: list[Inspection] = []
     repairs: list[Repair] = []
+    #: Those that bear on its fatigue, whether its own, its member's or the platform's. `by_weld` picks them.
+    findings: list[SurveyFinding] = []
 
     def until(self, day: datetime.date) -> Self:
         """Return the records as they stood at the end of a day."""
-        kept = {name: [r for r in getattr(self, name) if r.date <= day] for name in ("inspections", "repairs")}
+        names = ("inspections", "repairs", "findings")
+        kept = {name: [record for record in getattr(self, name) if record.date <= day] for name in names}
         return self.model_copy(update=kept)
 
 
@@ -55,10 +60,16 @@ class Terms(Input):
 
 class Snapshot(Terms):
     welds: list[WeldRecords]
+    #: All of the platform's, for its anomalies and tasks. A weld's fatigue reads only those in its own records.
+    findings: list[SurveyFinding] = []
 
 
 def by_weld(
-    spots: Iterable[HotSpot], inspections: Iterable[Inspection], repairs: Iterable[Repair]
+    spots: Iterable[HotSpot],
+    inspections: Iterable[Inspection],
+    repairs: Iterable[Repair],
+    findings: Iterable[SurveyFinding] = (),
+    basis: DesignBasis | None = None,
 ) -> list[WeldRecords]:
     """Sort records to their hot spots, which must all be there."""
     welds = {spot.tag: WeldRecords(hot_spot=spot) for spot in spots}
@@ -66,4 +77,8 @@ def by_weld(
         welds[inspection.tag].inspections.append(inspection)
     for repair in repairs:
         welds[repair.tag].repairs.append(repair)
+    places = Places(weld.hot_spot for weld in welds.values())
+    looks = (look for weld in welds.values() for look in weld.inspections)
+    for tag, own in findings_by_weld(places, findings, looks, basis or default_basis()).items():
+        welds[tag].findings.extend(own)
     return list(welds.values())

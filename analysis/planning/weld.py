@@ -12,13 +12,14 @@ from analysis.errors import InputError
 from analysis.fatigue.miner import SNLife, sn_life
 from analysis.fracture.growth import CrackModel
 from analysis.planning.basis import DesignBasis
+from analysis.planning.exposure import exposure_of
 from analysis.planning.history import Part, read_history
 from analysis.planning.records import HotSpot, Inspection, Method
 from analysis.planning.snapshot import Terms, WeldRecords
 from analysis.probability.distributions import Lognormal, exponential
 from analysis.updating.calibration import TOLERANCE, Calibration, CrackAssumptions, calibrate
 from analysis.updating.detection import Detection
-from analysis.updating.evidence import Find, Grinding, NoFind, ThroughWall, WeldRepair
+from analysis.updating.evidence import Find, Grinding, NoFind, RateChange, ThroughWall, WeldRepair
 from analysis.updating.plausibility import predicted_chances
 from analysis.updating.quadrature import QuadraturePosterior, QuadratureUpdater
 from analysis.updating.shared_stress import SharedStress
@@ -36,6 +37,8 @@ class Outlook:
     floor_pf: float = 0.0
     #: These hold the annual probability up as well, but say nothing of the crack's depth.
     bounds: tuple[QuadraturePosterior, ...] = ()
+    #: The chance of having failed already, from evidence that the posteriors do not hold.
+    least_cumulative_pf: float = 0.0
 
     def annual_pf(self, years: Array) -> Array:
         floor = np.where(years >= self.floor_year, self.floor_pf, 0.0)
@@ -45,7 +48,8 @@ class Outlook:
         return float(self.annual_pf(np.array([year]))[0])
 
     def cumulative_pf_at(self, year: float) -> float:
-        return max(float(p.life.cumulative_pf(np.array([year]))[0]) for p in self.posteriors)
+        years = np.array([year])
+        return max(self.least_cumulative_pf, *(float(p.life.cumulative_pf(years)[0]) for p in self.posteriors))
 
     def first_above(self, target: float, first_year: float, last_year: float) -> float | None:
         years = [p.life.first_above(target, first_year, last_year) for p in self.posteriors + self.bounds]
@@ -89,10 +93,11 @@ class Weld:
         self.history = read_history(records, terms.installed, terms.basis)
         self.now = max(self.history.year(terms.as_of), 0.0)
         self.end = max(self.history.year(terms.horizon), self.now)
-        self.warnings = list(self.history.warnings)
+        self.exposure = exposure_of(records, self.history, self.sn_life, terms)
+        self.warnings = [*self.history.warnings, *self.exposure.warnings]
         if not self.calibration.index_error <= TOLERANCE:
-            error = self.calibration.index_error
-            self.warnings.append(f"The crack model differs from the S-N result by {error:.2f} in the index.")
+            misfit = self.calibration.index_error
+            self.warnings.append(f"The crack model differs from the S-N result by {misfit:.2f} in the index.")
         #: Finds that the calculated life all but rules out.
         self.implausible: list[Inspection] = []
         self._weigh(self.part)
@@ -109,7 +114,19 @@ class Weld:
 
     @property
     def planned_method(self) -> Method:
-        return (self.terms.policy and self.terms.policy.method) or self.spot.planned_method
+        method = (self.terms.policy and self.terms.policy.method) or self.spot.planned_method
+        # Only a method that cannot miss a failed weld clears one on a flooded member.
+        return Method.ACFM if self.history.flooding and not method.proves_survival else method
+
+    @property
+    def leans_on_inspections(self) -> bool:
+        """Whether, never inspected, it would pass its target by the end of service."""
+        age = self.exposure.age(self.history.year(self.history.crack_start), self.end)
+        return self.sn_life.annual_pf(age) * self.exposure.highest_from(self.end) > self.target
+
+    @property
+    def governing_model(self) -> CrackModel:
+        return self._doubting_model if self.implausible else self.model
 
     def detection(self, method: Method) -> Detection:
         return self.terms.basis.detection_by(method, self.spot.assumed_access)
@@ -175,16 +192,32 @@ class Weld:
         return shared.ln_ratio(self._own_message)
 
     def outlook(self, others: Array | None, plan_from: float | None = None) -> Outlook:
-        """Return the outlook of a weld that has not failed."""
-        updater, horizon = self._updater(self.part), self.end + 1
+        """Return the outlook of a weld that has not failed.
+
+        A weld that came through a spell of fast growth would look all the stronger for it. So that corrosion
+        earns no credit, the outlook without it counts as well, and other welds learn only from that one.
+        """
+        outlook = self._outlook([], others, plan_from)
+        if self.history.flooding:
+            outlook = replace(outlook, least_cumulative_pf=self.terms.basis.responses.flooded_weld_probability)
+        if not self.exposure.changes:
+            return outlook
+        exposed = self._outlook(self.exposure.changes, others, plan_from)
+        posteriors, bounds = outlook.posteriors + exposed.posteriors, outlook.bounds + exposed.bounds
+        return replace(outlook, posteriors=posteriors, bounds=bounds, floor_pf=max(outlook.floor_pf, exposed.floor_pf))
+
+    def _outlook(self, changes: list[RateChange], others: Array | None, plan_from: float | None) -> Outlook:
+        events = [*self.part.events, *changes]
+        updater, horizon = QuadratureUpdater(self.model, events, self.part.start_year), self.end + 1
         ratios = [None] if others is None else [others] if self.terms.allow_later_dates else [None, others]
         posteriors = [updater.intact_posterior(horizon, ratio, plan_from) for ratio in ratios]
         bounds: tuple[QuadraturePosterior, ...] = ()
         if self.history.find:
-            bounds = tuple(self._had_it_been_clean().intact_posterior(horizon, ratio, plan_from) for ratio in ratios)
+            clean = self._had_it_been_clean(changes)
+            bounds = tuple(clean.intact_posterior(horizon, ratio, plan_from) for ratio in ratios)
         if not self.implausible:
             return Outlook(tuple(posteriors), bounds=bounds)
-        updater = QuadratureUpdater(self._doubting_model, self.part.events, self.part.start_year)
+        updater = QuadratureUpdater(self._doubting_model, events, self.part.start_year)
         doubting = updater.intact_posterior(horizon, None, plan_from)
         if not (find := self.unexplained_find):
             return Outlook((*posteriors, doubting), bounds=bounds)
@@ -194,7 +227,7 @@ class Weld:
         remaining = float(np.interp(0.5, doubting.life.failed, doubting.life.years)) - year
         return Outlook((*posteriors, doubting), year, -math.expm1(-1 / max(remaining, 0.1)), bounds)
 
-    def _had_it_been_clean(self) -> QuadratureUpdater:
+    def _had_it_been_clean(self, changes: list[RateChange]) -> QuadratureUpdater:
         """Return the weld as if the present crack had been missed, which bounds the credit that finding it earns.
 
         A sized crack pins the growth rate so well that the model would call the weld far safer than a clean one.
@@ -205,7 +238,7 @@ class Weld:
             NoFind(event.year, event.detection) if isinstance(event, Find) and id(record) in present else event
             for record, event in self.part.entries
         ]
-        return QuadratureUpdater(self.model, events, self.part.start_year)
+        return QuadratureUpdater(self.model, [*events, *changes], self.part.start_year)
 
     @property
     def unexplained_find(self) -> Inspection | None:

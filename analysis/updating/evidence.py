@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from analysis.arrays import Array
+from analysis.errors import InputError
 from analysis.updating.detection import AspectRatio, Detection
 
 #: Stands for ln 0, and keeps sums and differences of log-likelihoods finite.
@@ -106,8 +107,20 @@ class Grinding:
     stress_exponent: float = 1.0
 
 
+@dataclass(frozen=True)
+class RateChange:
+    """From this year on, a crack of any depth grows `factor` times as fast as the model says, whatever is repaired."""
+
+    year: float
+    factor: float
+
+    def __post_init__(self) -> None:
+        if not 0 < self.factor < math.inf:
+            raise InputError(f"must be above 0 and finite (got {self.factor:g})", "factor")
+
+
 Observation = NoFind | Find | ThroughWall
-Event = Observation | WeldRepair | Grinding
+Event = Observation | WeldRepair | Grinding | RateChange
 
 
 def reading_of(observation: Observation) -> Reading | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.errors import InputError
-from analysis.updating.evidence import Event, Grinding, Observation, ThroughWall, WeldRepair
+from analysis.updating.evidence import Event, Grinding, Observation, RateChange, ThroughWall, WeldRepair
 
 _FOREVER_YEARS = 1e30
 
@@ -26,6 +26,8 @@ class CrackLife:
     #: Each observation, with the depth that had been ground off the mouth of this crack by then.
     observations: list[tuple[Observation, float]] = field(default_factory=list)
     ground_off_mm: float = 0.0
+    #: From each of these years on, and on top of any higher stress, growth is this many times as fast.
+    rate_factors: list[tuple[float, float]] = field(default_factory=list)
 
     @property
     def failed(self) -> bool:
@@ -33,12 +35,14 @@ class CrackLife:
 
     def clock(self, m: float) -> tuple[Array, Array]:
         """Return the knots of the broken line from calendar years to years of growth at the full wall's stress."""
-        years, ages, speed = [self.start_year], [0.0], 1.0
-        for year, factor in [*self.stress_factors, (_FOREVER_YEARS, 1.0)]:
+        changes = [(year, 0, factor**m) for year, factor in self.stress_factors]
+        changes += [(year, 1, factor) for year, factor in self.rate_factors]
+        years, ages, speeds = [self.start_year], [0.0], [1.0, 1.0]
+        for year, which, speed in [*sorted(changes, key=lambda change: change[0]), (_FOREVER_YEARS, 0, 1.0)]:
             if year > years[-1]:
-                ages.append(ages[-1] + speed * (year - years[-1]))
+                ages.append(ages[-1] + speeds[0] * speeds[1] * (year - years[-1]))
                 years.append(year)
-            speed = factor**m
+            speeds[which] = speed
         return np.array(years), np.array(ages)
 
 
@@ -47,15 +51,18 @@ def split_lives(history: Sequence[Event], wall_mm: float, start_year: float = 0.
     lives = [CrackLife(float(start_year))]
     for event in sorted(history, key=lambda event: event.year):
         life = lives[-1]
+        rate = life.rate_factors[-1:]
         if isinstance(event, WeldRepair):
-            lives.append(CrackLife(float(event.year)))
+            lives.append(CrackLife(float(event.year), rate_factors=rate))
+        elif isinstance(event, RateChange):
+            life.rate_factors.append((event.year, event.factor))
         elif isinstance(event, Grinding):
             lost_mm = life.wall_lost_mm + life.ground_off_mm + event.depth_mm
             if lost_mm >= wall_mm:
                 raise InputError(f"grinding removes {lost_mm:g} mm in all, from a wall of {wall_mm:g} mm", "depth_mm")
             change = (event.year, (wall_mm / (wall_mm - lost_mm)) ** event.stress_exponent)
             if event.crack_free and not life.failed:
-                lives.append(CrackLife(float(event.year), False, lost_mm, [change]))
+                lives.append(CrackLife(float(event.year), False, lost_mm, [change], rate_factors=rate))
             else:
                 life.stress_factors.append(change)
                 life.ground_off_mm += event.depth_mm

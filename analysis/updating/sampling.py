@@ -188,11 +188,16 @@ class SamplingUpdater:
     ) -> tuple[Array, Array]:
         """Add the likelihood of one crack's observations, and return its lives and its depths in `depth_year`."""
         years = [observation.year for observation, _ in life.observations]
-        ages = np.array(years if depth_year is None else [*years, depth_year], dtype=float) - life.start_year
+        times = np.array(years if depth_year is None else [*years, depth_year], dtype=float)
+        # A factor on the rate only changes the clock, under any law. A higher stress is in the cracks themselves.
+        knot_years, knot_ages = life.clock(0.0)
+        ages = np.interp(times, knot_years, knot_ages) if life.rate_factors else times - life.start_year
         lives, depths = grow(self._model, cracks, ages)
         critical_mm = self._model.critical_depth_mm.median - life.wall_lost_mm
         for i, (observation, _) in enumerate(life.observations):
             ln_likelihoods += _ln_likelihood(observation, float(ages[i]), lives, depths[i], critical_mm)
+        if life.rate_factors:
+            lives = np.interp(lives, knot_ages, knot_years) - life.start_year
         return lives, np.empty(0) if depth_year is None else depths[-1]
 
     def _outcomes(self, u: Array, ln_ratio: Array | None, depth_year: float | None = None) -> _Outcomes:

@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from analysis.errors import InputError
+from analysis.planning.findings import SurveyFinding
 from analysis.planning.outcome import Cause, Outcome
+from analysis.planning.tasks import Task
 from analysis.wording import date_text, probability_text
 from integrity.assessments.inputs import Inputs, Json
 from integrity.assessments.models import Assessment, WeldInputs
 from integrity.findings.models import RECORDS
+from integrity.web.choices import label_of
 
 #: A smaller move is not reported, unless the weld's own records changed.
 NOTABLE_DAYS = 30
@@ -32,9 +35,16 @@ class Before(NamedTuple):
 
 def _record_text(key: str, values: Json) -> str:
     try:
-        return str(RECORDS[key].record_type.parse(values))
+        return str((RECORDS[key].record_type if key in RECORDS else SurveyFinding).parse(values))
     except InputError:
         return "a record that is not valid"
+
+
+def _record_causes(key: str, old: list[Json], new: list[Json]) -> Iterator[str]:
+    if old != new:
+        was, now = (dict.fromkeys(_record_text(key, record) for record in records) for records in (old, new))
+        yield from (f"New: {text}." for text in now if text not in was)
+        yield from (f"Withdrawn or corrected: {text}." for text in was if text not in now)
 
 
 def _own_causes(old: Json, new: Json) -> Iterator[str]:
@@ -42,10 +52,8 @@ def _own_causes(old: Json, new: Json) -> Iterator[str]:
         before, after = old["hot_spot"].get(name, "empty"), new["hot_spot"].get(name, "empty")
         if before != after and name != "description":
             yield f"{name} changed from {before} to {after}."
-    for key in RECORDS:
-        was, now = ([_record_text(key, record) for record in weld.get(key, [])] for weld in (old, new))
-        yield from (f"New: {text}." for text in dict.fromkeys(now) if text not in was)
-        yield from (f"Withdrawn or corrected: {text}." for text in dict.fromkeys(was) if text not in now)
+    for key in (*RECORDS, "findings"):
+        yield from _record_causes(key, old.get(key, []), new.get(key, []))
     accepted = [sum("accepted" in record for record in weld.get("inspections", [])) for weld in (old, new)]
     if accepted[1] > accepted[0]:
         yield "An engineer accepted the crack."
@@ -53,6 +61,27 @@ def _own_causes(old: Json, new: Json) -> Iterator[str]:
 
 def _briefly(items: list[str]) -> list[str]:
     return items if len(items) <= _LISTED + 1 else [*items[:_LISTED], f"And {len(items) - _LISTED:,} more changes."]
+
+
+def finding_changes(previous: Assessment | None, inputs: Inputs, tasks: list[Task]) -> list[str]:
+    """Return what is new among a platform's findings, and the dates of other work that moved with them."""
+    if previous is None or previous.findings == inputs.findings:
+        return []
+    causes = list(_record_causes("findings", previous.findings, inputs.findings))
+    accepted = [sum("accepted" in finding for finding in own) for own in (previous.findings, inputs.findings)]
+    causes += ["An engineer accepted a finding."] * (accepted[1] > accepted[0])
+    was, now = (
+        {(task.work, task.kind, task.place): task.due_date for task in reversed(own)}
+        for own in ([Task.from_json(task) for task in previous.tasks], tasks)
+    )
+    moves = []
+    for key in dict.fromkeys([*now, *was]):
+        old, new, name = was.get(key), now.get(key), f"{label_of(key[0])} at {key[2]}"
+        if new and old != new:
+            moves.append(f"{name}: due {date_text(new)}{f', not {date_text(old)}' if old else ''}.")
+        elif not new:
+            moves.append(f"{name}: no longer due.")
+    return _briefly(causes) + _briefly(moves)
 
 
 def _movement(before: Before, outcome: Outcome) -> tuple[str, str]:
@@ -93,6 +122,8 @@ class Comparison:
             self._elsewhere = f"The change at {named} shifts the stress estimate that the platform's welds share."
         elif self.before.keys() != inputs.welds.keys():
             self._elsewhere = "Hot spots were added or withdrawn, and with them their evidence."
+        elif previous and previous.findings != inputs.findings:
+            self._elsewhere = "No finding that bears on it changed; the day of the assessment or the software did."
         else:
             self._elsewhere = "No input changed; only the day of the assessment or the software did."
 

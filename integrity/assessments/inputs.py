@@ -1,19 +1,26 @@
 """A platform's inputs as plain JSON values: read from the register, hashed, and turned into a snapshot."""
 
+import contextlib
 import datetime
+import functools
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.utils import timezone
 
 from analysis.errors import InputError
+from analysis.planning import records
+from analysis.planning.basis import DesignBasis
+from analysis.planning.bearing import findings_by_weld
+from analysis.planning.findings import Places, SurveyFinding
 from analysis.planning.outcome import Outcome, unassessed
 from analysis.planning.snapshot import Snapshot, Terms, WeldRecords
+from analysis.planning.tasks import Review, review
 from integrity.assessments.models import Assessment
-from integrity.findings.models import RECORDS
+from integrity.findings.models import RECORDS, Finding
 from integrity.register.models import HotSpot
 from integrity.register.revisions import lock
 
@@ -40,14 +47,29 @@ class Inputs:
     terms: Json
     #: By the hot spot's id, in the order of the tags.
     welds: dict[int, WeldData]
+    #: Every finding other than a crack. Each weld's data also holds those that bear on its fatigue.
+    findings: list[Json] = field(default_factory=list)
 
     @property
     def input_hash(self) -> str:
         """The same for the same facts, in whatever order they were entered."""
-        return digest_of([self.terms, [weld.digest for weld in self.welds.values()]])
+        return digest_of([self.terms, [weld.digest for weld in self.welds.values()], *self.findings])
 
     def as_json(self) -> Json:
-        return self.terms | {"welds": [weld.data for weld in self.welds.values()]}
+        return self.terms | {"welds": [weld.data for weld in self.welds.values()], "findings": self.findings}
+
+    def review(self) -> Review:
+        """Return the anomalies and tasks. Only the welds that can have any are read."""
+        tags = {finding.get("tag") for finding in self.findings}
+        members = {finding.get("member", "").casefold() for finding in self.findings} - {""}
+
+        def concerned(data: Json) -> bool:
+            spot, results = data["hot_spot"], {look["result"] for look in data.get("inspections", ())}
+            named = spot["tag"] in tags or spot.get("member", "").casefold() in members
+            return named or "repairs" in data or bool(results - {records.Finding.NO_FIND})
+
+        welds = {pk: weld for pk, weld in self.welds.items() if concerned(weld.data)}
+        return review(replace(self, welds=welds).snapshot()[0])
 
     def snapshot(self) -> tuple[Snapshot, list[Outcome]]:
         """Return the snapshot, and the outcomes of any hot spots whose stored values are not valid."""
@@ -57,7 +79,8 @@ class Inputs:
                 welds.append(WeldRecords.parse(data))
             except InputError as error:
                 invalid.append(unassessed(data["hot_spot"]["tag"], error))
-        return Snapshot(**dict(Terms.parse(self.terms)), welds=welds), invalid
+        findings = [SurveyFinding.parse(finding) for finding in self.findings]
+        return Snapshot(**dict(Terms.parse(self.terms)), welds=welds, findings=findings), invalid
 
 
 def _plain(names: list[str], row: list[Any]) -> Json:
@@ -73,6 +96,21 @@ def _in_order(welds: dict[int, WeldData]) -> dict[int, WeldData]:
     return dict(sorted(welds.items(), key=lambda item: item[1].data["hot_spot"]["tag"]))
 
 
+def _add_findings(welds: list[Json], findings: list[Json], basis: DesignBasis) -> None:
+    """Give each weld the findings that bear on it, so that its result can be redrawn from its own inputs."""
+    spots, flood_checks = [], []
+    for weld in (weld for weld in welds if findings or "member" in weld["hot_spot"]):
+        with contextlib.suppress(InputError):  # Such a weld is reported as not assessed.
+            spots.append(records.HotSpot.parse(weld["hot_spot"]))
+            checks = (look for look in weld.get("inspections", ()) if look["method"] == records.Method.FMD)
+            flood_checks += [records.Inspection.parse(look) for look in checks if "member" in weld["hot_spot"]]
+    bearing = findings_by_weld(Places(spots), map(SurveyFinding.parse, findings), flood_checks, basis)
+    as_json = functools.cache(lambda finding: finding.model_dump(mode="json", exclude_defaults=True))
+    for weld in welds:
+        if own := bearing.get(weld["hot_spot"]["tag"]):
+            weld["findings"] = list(map(as_json, own))
+
+
 def read_inputs(platform_id: int) -> Inputs:
     """Read the platform as it stands now."""
     names = {model: [n for n in model.record_type.model_fields if n != "tag"] for model in RECORDS.values()}
@@ -82,6 +120,10 @@ def read_inputs(platform_id: int) -> Inputs:
         spots = list(platform.hot_spots.filter(withdrawn=False).order_by().values_list("pk", *spot_names))
         mine = {"hot_spot__platform": platform, "hot_spot__withdrawn": False, "withdrawn": False}
         rows = {m: list(m.objects.filter(**mine).order_by().values_list("hot_spot", *names[m])) for m in names}
+        finding_names = list(SurveyFinding.model_fields)
+        paths = ["hot_spot__tag" if name == "tag" else name for name in finding_names]
+        found = list(Finding.objects.in_use(platform).values_list(*paths))
+    findings = sorted((_plain(finding_names, list(row)) for row in found), key=_canonical)
     welds: dict[int, Json] = {pk: {"hot_spot": _plain(spot_names, row)} for pk, *row in spots}
     for key, model in RECORDS.items():
         for pk, *row in rows.pop(model):
@@ -89,12 +131,13 @@ def read_inputs(platform_id: int) -> Inputs:
         for weld in welds.values():
             weld.get(key, []).sort(key=lambda record: sorted(record.items()))
     terms = platform.terms(timezone.localdate()).model_dump(mode="json")
+    _add_findings(list(welds.values()), findings, platform.basis)
     hashed = {pk: WeldData(digest_of(weld), weld) for pk, weld in welds.items()}
-    return Inputs(platform.revision, read_at, terms, _in_order(hashed))
+    return Inputs(platform.revision, read_at, terms, _in_order(hashed), findings)
 
 
 def stored_inputs(assessment: Assessment) -> Inputs:
     """Return the inputs that an assessment kept."""
     rows = assessment.results.values_list("hot_spot", "inputs__data")
     welds = {pk: WeldData(digest_of(data), data) for pk, data in rows}
-    return Inputs(assessment.revision, assessment.read_at, assessment.terms, _in_order(welds))
+    return Inputs(assessment.revision, assessment.read_at, assessment.terms, _in_order(welds), assessment.findings)

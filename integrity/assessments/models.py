@@ -40,6 +40,10 @@ class Assessment(Immutable):
     as_of = models.DateField()
     #: The dates, the whole design basis and the policy. The rest of the inputs hangs from the results.
     terms = models.JSONField()
+    #: All the platform's findings other than cracks, the tasks that followed, and what was new among them.
+    findings = models.JSONField(default=list)
+    tasks = models.JSONField(default=list)
+    finding_changes = models.JSONField(default=list)
     input_hash = models.CharField(max_length=64)
     seed = models.IntegerField(null=True, help_text="Empty where nothing was sampled.")
     versions = models.JSONField()

@@ -13,7 +13,7 @@ from analysis.planning.snapshot import Terms, WeldRecords
 from analysis.updating.shared_stress import SharedStress
 from analysis.wording import target_text
 from integrity.assessments.models import Result
-from integrity.web.figures import BLUE, GREEN, GREY, RED, Figure, figure, line, markers
+from integrity.web.figures import AMBER, BLUE, GREEN, GREY, RED, Figure, figure, line, markers
 
 
 def curves_for(result: Result) -> Curves | None:
@@ -61,7 +61,8 @@ def _probability(result: Result, records: WeldRecords, curves: Curves) -> Figure
         _level(f"Target, {target_text(target)}", [*curves.past.dates, *curves.unattended.dates], target, RED),
         marks("Nothing found", clean, GREEN, "circle"),
         marks("Crack found", finds, RED, "x"),
-        marks("Repair", [(r.date, str(r)) for r in records.repairs], "black", "square-open"),
+        marks("Repair", [(r.date, str(r)) for r in records.repairs if not r.is_planned], "black", "square-open"),
+        marks("Other finding", [(f.date, str(f)) for f in records.findings], AMBER, "diamond-open"),
         marks("Planned", planned, BLUE, "triangle-up-open"),
     ]
     drawn = figure(traces, "", "Annual probability of failure", log_y=True, today=today)

@@ -17,7 +17,7 @@ from analysis.planning.outcome import Outcome
 from analysis.progress import Progress, unwatched
 from analysis.wording import count_text
 from integrity.accounts.models import Ability
-from integrity.assessments.changes import Comparison
+from integrity.assessments.changes import Comparison, finding_changes
 from integrity.assessments.inputs import Inputs, read_inputs
 from integrity.assessments.models import Assessment, Result, WeldInputs
 from integrity.jobs import kinds
@@ -78,7 +78,7 @@ def _reassess(run: Run) -> None:
         return run.finish(f"{previous} already holds these changes.")
     inputs = read_inputs(platform.pk)
     found, outcomes = compute(inputs, lambda share: run.progress(0.9 * share))
-    comparison = Comparison(previous, inputs)
+    comparison, review = Comparison(previous, inputs), inputs.review()
     results = [_result(pk, outcome, inputs, comparison) for pk, outcome in outcomes.items()]
     known = {before.inputs_id for before in comparison.before.values()}
     fresh = [WeldInputs(**weld._asdict()) for weld in inputs.welds.values() if weld.digest not in known]
@@ -87,10 +87,13 @@ def _reassess(run: Run) -> None:
         revision=inputs.revision,
         as_of=datetime.date.fromisoformat(inputs.terms["as_of"]),
         terms=inputs.terms,
+        findings=inputs.findings,
+        tasks=[task.as_json() for task in review.tasks],
+        finding_changes=finding_changes(previous, inputs, review.tasks),
         input_hash=inputs.input_hash,
         versions=versions(),
         shared_stress=found.shared.ln_likelihood.tolist(),
-        warnings=found.warnings,
+        warnings=found.warnings + review.warnings,
         read_at=inputs.read_at,
     )
     with transaction.atomic():

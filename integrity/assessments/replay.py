@@ -27,6 +27,8 @@ def _differences(assessment: Assessment, progress: Progress) -> Iterator[str]:
     if inputs.input_hash != assessment.input_hash:
         yield "The stored inputs do not match their hash."
     outcomes = compute(inputs, progress)[1]
+    if [task["due_date"] for task in assessment.tasks] != [str(task.due_date) for task in inputs.review().tasks]:
+        yield "The dates of the work besides fatigue inspections differ."
     for pk, due_date, annual_pf in assessment.results.values_list("hot_spot", "due_date", "annual_pf"):
         again = outcomes[pk]
         if again.due_date != due_date or not math.isclose(again.annual_pf or 0, annual_pf or 0, rel_tol=1e-6):

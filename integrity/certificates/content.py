@@ -5,11 +5,12 @@ from typing import Any
 
 from analysis.planning.basis import STATUS_TEXT, DesignBasis, Value, detection_name
 from analysis.planning.outcome import ACTION_TEXT, Action, Cause
-from analysis.planning.records import HotSpot, Method
+from analysis.planning.records import HotSpot, Method, RepairState
 from analysis.planning.snapshot import Terms
 from analysis.wording import count_text, date_text, probability_text, target_text
 from integrity.assessments.models import Assessment, Result
 from integrity.assessments.plots import curves_for
+from integrity.certificates.other_work import rows_of, tasks_of
 from integrity.certificates.verdict import is_outstanding, validity, verdict_on
 
 _GOVERNING, _PLOTTED = 10, 5
@@ -61,17 +62,20 @@ def _plot(results: Sequence[Result]) -> list[dict[str, Any]]:
     return lines
 
 
-def _findings(results: Sequence[Result]) -> dict[str, Any]:
+def _findings(assessment: Assessment, results: Sequence[Result]) -> dict[str, Any]:
     rows = []
     for r in results:
         if r.crack:
             state = "failed" if r.cause == Cause.FAILED else "accepted" if r.crack_accepted else "open"
             rows.append([r.tag, state, f"{r.crack}." if r.crack not in r.reason else "", r.reason])
+        elif r.cause == Cause.FLOODED_MEMBER:
+            rows.append([r.tag, "flooded", "", r.reason])
         elif r.cause == Cause.UNASSESSED:
             rows.append([r.tag, "not assessed", "", r.reason])
         rows += [[r.tag, "warning", "", warning] for warning in r.warnings]
     rows = [[tag, state, f"{crack} {reason}".strip()] for tag, state, crack, reason in rows]
-    return _table("Open findings and warnings", "There are none.", {"Hot spot": 4, "State": 2, "Detail": 12}, rows)
+    rows += rows_of(tasks_of(assessment, results), assessment.as_of)
+    return _table("Open findings and warnings", "There are none.", {"Where": 4, "State": 2, "Detail": 12}, rows)
 
 
 def _inspections(assessment: Assessment, results: Sequence[Result]) -> dict[str, Any]:
@@ -119,7 +123,10 @@ def _basis_rows(basis: DesignBasis, used: set[str]) -> Iterator[list[str]]:
 
 def _scope(assessment: Assessment, terms: Terms, results: Sequence[Result]) -> list[list[str]]:
     platform = assessment.platform
-    counts = [sum(len(r.inputs.data.get(key, [])) for r in results) for key in ("inspections", "repairs")]
+    counts = [
+        sum(record.get("state") != RepairState.PLANNED for r in results for record in r.inputs.data.get(key, []))
+        for key in ("inspections", "repairs")
+    ]
     withdrawn = list(platform.hot_spots.filter(withdrawn=True).values_list("tag", flat=True))
     more = f" and {len(withdrawn) - 30:,} more" if len(withdrawn) > 30 else ""
     rows = [
@@ -128,6 +135,7 @@ def _scope(assessment: Assessment, terms: Terms, results: Sequence[Result]) -> l
         ["In service", f"{date_text(terms.installed)} to {date_text(terms.end_of_service)}"],
         ["Scope", f"Fatigue cracking at {count_text(len(results), 'hot spot')}"],
         ["Records", f"{count_text(counts[0], 'inspection')} and {count_text(counts[1], 'repair')}"],
+        ["Other findings", f"{len(assessment.findings):,}" if assessment.findings else ""],
         ["Withdrawn", ", ".join(withdrawn[:30]) + more],
         ["Policy", terms.policy.words if terms.policy else ""],
         [
@@ -160,7 +168,7 @@ def content_of(assessment: Assessment) -> dict[str, Any]:
         "scope": _scope(assessment, terms, results),
         "governing": _governing(governing),
         "plot": _plot(governing[:_PLOTTED]),
-        "findings": _findings(results),
+        "findings": _findings(assessment, results),
         "inspections": _inspections(assessment, results),
         "basis": _table(f"Design basis {terms.basis.version}", "", {"Subject": 5, "Figures": 7, "Origin": 6}, basis),
         "input_hash": assessment.input_hash,

@@ -10,6 +10,7 @@ from analysis.wording import count_text, date_text
 from integrity.assessments.changes import NOTABLE_DAYS
 from integrity.assessments.models import Assessment, Result
 from integrity.certificates.models import Verdict
+from integrity.certificates.other_work import conditions_from, name_of, task_worsenings, tasks_of
 
 _NAMED = 8
 
@@ -34,6 +35,7 @@ def verdict_on(assessment: Assessment, results: Sequence[Result]) -> tuple[Verdi
         results,
         {
             "Failed, and not repaired": lambda r: r.cause == Cause.FAILED,
+            "On a flooded member, and not yet shown to be intact": lambda r: r.cause == Cause.FLOODED_MEMBER,
             "Annual failure probability above its target": lambda r: r.above_target and r.cause != Cause.FAILED,
         },
     )
@@ -50,6 +52,7 @@ def verdict_on(assessment: Assessment, results: Sequence[Result]) -> tuple[Verdi
             "A warning must be looked into": lambda r: r.warnings,
         },
     )
+    conditions += conditions_from(tasks_of(assessment, results), assessment.as_of)
     conditions += assessment.warnings
     return Verdict.DOES_NOT_MEET if missed else Verdict.CONDITIONS if conditions else Verdict.MEETS, missed, conditions
 
@@ -59,17 +62,21 @@ def validity(assessment: Assessment, results: Sequence[Result]) -> tuple[datetim
     as_of, end = assessment.as_of, datetime.date.fromisoformat(assessment.terms["end_of_service"])
     limits = [(as_of + relativedelta(months=12), "12 months after the assessment"), (end, "the end of service")]
     limits += [(result.due_date, f"when {result.tag} is due") for result in results if result.due_date]
+    limits += [(task.due_date, f"when work is due for {name_of(task)}") for task in tasks_of(assessment, results)]
     return min((limit for limit in limits if limit[0] > as_of), key=lambda limit: limit[0])
 
 
 def worsenings(certified: Assessment, later: Assessment) -> Iterator[str]:
     """Yield the ways in which a later assessment is worse than the one that was certified."""
+    yield from task_worsenings(certified, later)
     fields = ("hot_spot", "tag", "cause", "due_date", "crack", "annual_pf", "target_annual_pf", "assessment")
     before = {result.hot_spot_id: result for result in certified.results.only(*fields)}
     for now in later.results.by_urgency().only(*fields):
         was = before.get(now.hot_spot_id) or Result(cause=Cause.NONE)
         if now.cause in (Cause.FAILED, Cause.UNASSESSED) and now.cause != was.cause:
             yield f"{now.tag} {'has failed' if now.cause == Cause.FAILED else 'cannot be assessed'}."
+        elif now.cause == Cause.FLOODED_MEMBER != was.cause:
+            yield f"{now.tag} is on a flooded member."
         elif now.crack and now.crack != was.crack:
             yield f"At {now.tag}, {now.crack}."
         elif now.due_date and now.due_date < (was.due_date or datetime.date.max):

@@ -73,6 +73,8 @@ def settle(platform: Platform, shown: int = 5) -> None:
     if platform.failure:
         warn([f"{platform} could not be reassessed: {platform.failure}"])
     elif platform.assessment and platform.assessment_id != before:
+        if changes := platform.assessment.finding_changes:
+            show(paragraph(" ".join(changes), "    "))
         moves = platform.assessment.results.exclude(change="").order_by("-own_change", "rank", "due_date")
         for result in moves[:shown]:
             show(paragraph(f"{result.tag}: {result.change} {result.reason if result.own_change else ''}", "    "))

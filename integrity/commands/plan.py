@@ -15,6 +15,7 @@ from integrity.commands.text import format_table, paragraph, show, warn
 
 if TYPE_CHECKING:
     from analysis.planning.snapshot import Snapshot, Terms
+    from analysis.planning.tasks import Task
 
 _FLAGS = {"installed": "--installed", "end_of_service": "--until", "as_of": "--as-of"}
 _STATUS_TEXT = {
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("hot_spots", type=Path, metavar="HOT_SPOTS", help="the welds, as CSV, TSV or xlsx")
     parser.add_argument("--inspections", type=Path, metavar="FILE", help="past inspections")
     parser.add_argument("--repairs", type=Path, metavar="FILE", help="past repairs")
+    parser.add_argument("--findings", type=Path, metavar="FILE", help="walls, potentials, flooding, damage and events")
     parser.add_argument("--installed", required=True, metavar="DATE", help="the platform's installation, as YYYY-MM-DD")
     parser.add_argument("--until", required=True, metavar="DATE", help="the end of service")
     parser.add_argument("--as-of", metavar="DATE", help="the day to plan from (default: today)")
@@ -57,6 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--sheet", metavar="NAME", help="the sheet that holds the hot spots")
     files.add_argument("--inspections-sheet", metavar="NAME", help="the sheet that holds the inspections")
     files.add_argument("--repairs-sheet", metavar="NAME", help="the sheet that holds the repairs")
+    files.add_argument("--findings-sheet", metavar="NAME", help="the sheet that holds the findings")
     files.add_argument(
         "--map",
         action="append",
@@ -70,16 +73,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     snapshot = _snapshot(args)
     from analysis.planning.assessment import assess
+    from analysis.planning.tasks import review
 
     assessment = assess(snapshot, _show_progress)
-    outcomes = sorted(assessment.outcomes, key=urgency)
+    _, tasks, more = review(snapshot)
+    outcomes, warnings = sorted(assessment.outcomes, key=urgency), assessment.warnings + more
     if args.json:
-        show(json.dumps(_as_json(snapshot, outcomes, assessment.warnings), indent=2, allow_nan=False))
+        other = {"tasks": [task.as_json() for task in tasks]}
+        show(json.dumps(_as_json(snapshot, outcomes, warnings) | other, indent=2, allow_nan=False))
     elif args.csv:
         _show_csv(outcomes)
+        warn(f"Due {date_text(task.due_date)}: {task.reason}" for task in _other_work(tasks))
     else:
-        show(_as_text(snapshot, outcomes))
-    warn(assessment.warnings)
+        show(_as_text(snapshot, outcomes) + _tasks_text(snapshot, _other_work(tasks)))
+    warn(warnings)
     warn(f"{outcome.tag}: {outcome.reason}" for outcome in outcomes if outcome.status is Status.UNASSESSED)
     warn(f"{outcome.tag}: {warning}" for outcome in outcomes for warning in outcome.warnings)
 
@@ -116,23 +123,21 @@ def _figure(text: str) -> str | list[str]:
 
 
 def _snapshot(args: argparse.Namespace) -> "Snapshot":
-    from analysis.planning.snapshot import Snapshot
     from integrity.tables import ReadOptions
-    from integrity.tables.register_files import Source, read_register
+    from integrity.tables.register_files import Source, read_snapshot
 
     def source(path: Path, sheet: str | None) -> Source:
         return Source(path, ReadOptions(args.encoding, sheet, args.date_order, args.decimal, dict(args.map)))
 
-    terms = _terms(args)
-    welds = read_register(
+    return read_snapshot(
         source(args.hot_spots, args.sheet),
         args.inspections and source(args.inspections, args.inspections_sheet),
         args.repairs and source(args.repairs, args.repairs_sheet),
-        terms,
+        args.findings and source(args.findings, args.findings_sheet),
+        _terms(args),
         datetime.date.today(),
         warn,
     )
-    return Snapshot(**dict(terms), welds=welds)
 
 
 def _show_progress(share: float) -> None:
@@ -182,6 +187,23 @@ def _as_text(terms: "Terms", outcomes: list[Outcome]) -> str:
     return "\n\n".join(
         [f"{paragraph(summary)}\n{paragraph(basis)}", format_table(columns, map(_row, outcomes)), reasons]
     )
+
+
+def _other_work(tasks: list["Task"]) -> list["Task"]:
+    """An open crack is in its weld's row already."""
+    return [task for task in tasks if (task.kind, task.work) != ("crack", "close_anomaly")]
+
+
+def _tasks_text(terms: "Terms", tasks: list["Task"]) -> str:
+    rows = [
+        [
+            task.work.replace("_", " "),
+            date_text(task.due_date) + " (overdue)" * (task.due_date < terms.as_of),
+            task.reason,
+        ]
+        for task in tasks
+    ]
+    return f"\n\n{format_table(['Other work', 'Due', 'Why'], rows)}" if rows else ""
 
 
 def _status_text(outcome: Outcome) -> str:

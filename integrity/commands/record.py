@@ -1,4 +1,4 @@
-"""Show, correct, withdraw or restore something stored, or accept a crack."""
+"""Show, correct, withdraw or restore something stored, accept a crack, or take a repair further."""
 
 import argparse
 from typing import Any
@@ -7,12 +7,13 @@ from django.utils import timezone
 
 from analysis.errors import InputError
 from integrity.accounts.operations import find_user
-from integrity.commands.common import add_user_argument, by_id, pair, settle, user_in
+from integrity.commands.common import add_user_argument, by_id, fields_in, pair, settle, user_in
 from integrity.commands.text import format_table, show
 from integrity.exchange.imports import withdraw_import
 from integrity.exchange.models import Import
 from integrity.findings import operations as findings
-from integrity.findings.models import RECORDS, Inspection
+from integrity.findings import repairs, surveys
+from integrity.findings.models import RECORDS, Finding, Inspection
 from integrity.register import operations as register
 from integrity.register.models import HotSpot, Platform
 
@@ -21,6 +22,7 @@ _KINDS: dict[str, tuple[Any, Any, Any]] = {
     "platform": (Platform, register.correct_platform, register.withdraw_platform),
     "hot-spot": (HotSpot, register.correct_hot_spot, register.withdraw_hot_spot),
     **{str(model._meta.model_name): (model, findings.correct, findings.withdraw) for model in RECORDS.values()},
+    "finding": (Finding, surveys.correct, surveys.withdraw),
 }
 
 
@@ -28,20 +30,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     verbs = parser.add_subparsers(dest="verb", required=True)
     verbs.add_parser("list", help="list a hot spot's records, with their ids").add_argument("tag", metavar="TAG")
     verbs.choices["list"].add_argument("--platform", metavar="NAME")
-    for verb in ("history", "correct", "withdraw", "restore", "accept"):
+    for verb in ("history", "correct", "withdraw", "restore", "accept", "verify"):
         sub = verbs.add_parser(verb)
-        kinds = {"accept": ["inspection"], "withdraw": [*_KINDS, "import"]}.get(verb, list(_KINDS))
-        sub.add_argument("kind", choices=kinds)
+        kinds = {"accept": ["inspection"], "verify": ["repair", "finding"], "withdraw": [*_KINDS, "import"]}
+        sub.add_argument("kind", choices=kinds.get(verb, list(_KINDS)))
         sub.add_argument("id", type=int)
         if verb == "correct":
             sub.add_argument("values", nargs="+", type=pair, metavar="FIELD=VALUE")
         if verb != "history":
             sub.add_argument("--reason", required=True)
-            add_user_argument(sub, required=verb == "accept")
+            add_user_argument(sub, required=verb in ("accept", "verify"))
+    sub = verbs.add_parser("done", help="mark a planned repair as done, today unless a date is given")
+    sub.add_argument("kind", choices=["repair", "finding"])
+    sub.add_argument("id", type=int)
+    for name in ("date", "depth_mm", "report"):
+        sub.add_argument(f"--{name.replace('_', '-')}", dest=f"field_{name}", metavar=name.upper())
+    add_user_argument(sub)
 
 
 def _list(spot: HotSpot) -> None:
-    records = sorted((r for m in RECORDS.values() for r in m.objects.filter(hot_spot=spot)), key=lambda r: r.date)
+    models: list[Any] = [*RECORDS.values(), Finding]
+    records = sorted((r for m in models for r in m.objects.filter(hot_spot=spot)), key=lambda r: r.date)
     rows = [[r._meta.model_name, str(r.pk), f"{r}{' (withdrawn)' * r.withdrawn}", r.report] for r in records]
     show(f"{spot} (hot-spot {spot.pk}) on {spot.platform}: {spot.result.reason if spot.result else 'not assessed yet'}")
     show(format_table(["Kind", "Id", "Record", "Report"], rows))
@@ -64,12 +73,16 @@ def _change(args: argparse.Namespace) -> Any:
     if args.verb == "accept":
         return findings.accept(by_id(Inspection, args.id), find_user(args.user), args.reason)
     model, correct, withdraw = _KINDS[args.kind]
+    if args.verb == "done":
+        return repairs.mark_done(by_id(model, args.id), fields_in(args), user_in(args))
+    if args.verb == "verify":
+        return repairs.verify(by_id(model, args.id), find_user(args.user), args.reason)
     if args.verb != "correct":
         return withdraw(by_id(model, args.id), user_in(args), args.reason, args.verb == "withdraw")
     row, values = by_id(model, args.id), dict(args.values)
     if "accepted" in values:
-        raise InputError("is set by `weldwatch record accept`", "accepted")
-    if "tag" in values and model is not HotSpot and model is not Platform:
+        raise InputError("is set by `weldwatch record accept` or `weldwatch anomaly accept`", "accepted")
+    if "tag" in values and model in RECORDS.values():
         return correct(row, values, user_in(args), args.reason, register.find_hot_spot(values["tag"], row.platform))
     return correct(row, values, user_in(args), args.reason)
 

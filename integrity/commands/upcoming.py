@@ -4,6 +4,7 @@ import argparse
 import json
 
 from analysis.wording import date_text, probability_text
+from integrity.commands.anomaly import tasks_table
 from integrity.commands.export import add_filter_arguments, matching
 from integrity.commands.text import format_table, show, warn
 from integrity.planning.upcoming import ScheduleSerializer
@@ -30,4 +31,5 @@ def run(args: argparse.Namespace) -> None:
         for r in results
     ]
     columns = ["Platform", "Hot spot", "Status", "Due", "Work", "Annual Pf"]
-    return show(format_table(columns, rows) if rows else "Nothing is due.")
+    other = tasks_table(matching("tasks", argparse.Namespace(platform=args.platform, where=[])))
+    return show("\n\n".join(filter(None, [format_table(columns, rows) if rows else "", other])) or "Nothing is due.")

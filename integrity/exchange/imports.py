@@ -12,7 +12,7 @@ from analysis.wording import count_text
 from integrity.accounts.models import Ability, User
 from integrity.exchange.matching import Matching, json_of, match, model_of
 from integrity.exchange.models import Import, SavedHeader, Stage
-from integrity.findings.models import RECORDS
+from integrity.findings.models import RECORDS, Finding
 from integrity.jobs import kinds
 from integrity.jobs.models import Job
 from integrity.jobs.operations import enqueue
@@ -21,7 +21,7 @@ from integrity.register.models import HotSpot, Platform
 from integrity.register.operations import require_in_use
 from integrity.register.revisions import changing, lock
 from integrity.register.tracking import Tracked, parse, reason_given
-from integrity.tables import HOT_SPOTS, IGNORE, LAYOUTS, ReadOptions, read_table
+from integrity.tables import FINDINGS, HOT_SPOTS, IGNORE, LAYOUTS, ReadOptions, read_table
 from integrity.tables.limits import check_file_size
 from integrity.web.errors import Refused
 
@@ -149,6 +149,8 @@ def _load(batch: Import, matching: Matching, user: User | None) -> dict[str, Any
 def _new_row(batch: Import, matching: Matching, record: Any) -> Tracked:
     if batch.table == HOT_SPOTS.name:
         return HotSpot(platform_id=batch.platform_id).assign(record)
+    if batch.table == FINDINGS.name:
+        return Finding(platform_id=batch.platform_id, hot_spot_id=matching.spot_ids.get(record.tag)).assign(record)
     return RECORDS[batch.table](hot_spot_id=matching.spot_ids[record.tag]).assign(record)
 
 
@@ -192,6 +194,7 @@ def withdraw_import(batch: Import, user: User | None, reason: object) -> Import:
 
 
 def _check_no_records(spot_ids: list[int]) -> None:
-    for model in RECORDS.values():
+    models: list[Any] = [*RECORDS.values(), Finding]
+    for model in models:
         if record := model.objects.filter(hot_spot__in=spot_ids, hot_spot__withdrawn=False, withdrawn=False).first():
             raise Refused(f"Hot spot {record.tag} has records that would be hidden. Withdraw those first.")

@@ -9,20 +9,24 @@ from django.utils import timezone
 
 from analysis.errors import InputError
 from analysis.planning import records
+from analysis.planning.findings import UNITS
 from analysis.validation import Input
 from integrity.accounts.models import Ability, User
 from integrity.exchange.models import Stage
-from integrity.findings.models import RECORDS, Record
+from integrity.findings.models import RECORDS, Finding
 from integrity.register.models import HotSpot, Platform
 from integrity.register.operations import check_first_record
 from integrity.register.tracking import Tracked, parse
-from integrity.tables import HOT_SPOTS, Row, RowProblem, Table, check_hot_spots, check_records
+from integrity.tables import FINDINGS, HOT_SPOTS, Row, RowProblem, Table, check_findings, check_hot_spots, check_records
 
 _SHOWN, _MOST_PROBLEMS = 50, 5000
 #: Records of one hot spot that agree in all of these, so far as they have them, are taken to be the same record.
-_IDENTITY = ("date", "method", "after_repair", "kind")
+_IDENTITY = ("date", "method", "after_repair", "kind", "member", "location")
 #: A file may fill in or reword these. Any other difference is another observation.
 _REMARKS = frozenset(("report", "note", "accepted"))
+#: A file may take a repair further, but never back.
+_STATES = ("state", "repair")
+_STEPS = ["", *records.RepairState]
 
 
 class Change(NamedTuple):
@@ -62,7 +66,8 @@ class Matching:
 
 
 def model_of(table: str) -> type[Tracked]:
-    return HotSpot if table == HOT_SPOTS.name else RECORDS[table]
+    models: dict[str, type[Tracked]] = {HOT_SPOTS.name: HotSpot, FINDINGS.name: Finding, **RECORDS}
+    return models[table]
 
 
 def json_of(record: Input) -> dict[str, Any]:
@@ -81,13 +86,19 @@ def match(table: Table[Any], name: str, platform: Platform, user: User | None) -
         _match_hot_spots(matching, platform, spots.values())
         return matching
     known = {tag: parse(records.HotSpot, spot.values()) for tag, spot in spots.items()}
-    matching = Matching(check_records(table, known, platform.installed, timezone.localdate()))
+    check: Any = check_findings if name == FINDINGS.name else check_records
+    matching = Matching(check(table, known, platform.installed, timezone.localdate()))
     matching.spot_ids = {tag: spot.pk for tag, spot in spots.items()}
     _match_records(matching, name, platform)
     if user and not user.can(Ability.ENGINEER):
         rows = [row.number for row in matching.added if getattr(row.record, "accepted", "")]
         rows += [change.row for change in matching.changed if "accepted" in change.fields]
         matching.table.problems.extend(RowProblem(row, "accepted", Ability.ENGINEER.refusal) for row in rows)
+        for column in _STATES:
+            states = [(row.number, getattr(row.record, column, "")) for row in matching.added]
+            states += [(change.row, change.fields[column][1]) for change in matching.changed if column in change.fields]
+            rows = [row for row, state in states if state == records.RepairState.VERIFIED]
+            matching.table.problems.extend(RowProblem(row, column, Ability.ENGINEER.refusal) for row in rows)
     return matching
 
 
@@ -110,30 +121,45 @@ def _match_hot_spots(matching: Matching, platform: Platform, spots: Iterable[Hot
             matching.skipped += 1
 
 
+def _where(record: Any) -> str:
+    return str(getattr(record, "place", record.tag))
+
+
 def _key(values: Mapping[str, Any], names: Iterable[str]) -> tuple[Any, ...]:
-    return tuple(values.get(name) or None for name in names)
+    # A finding of 0 is a reading, unlike a crack depth of 0.
+    return tuple(0 if name in UNITS and values.get(name) == 0 else values.get(name) or None for name in names)
+
+
+def _news(old: Mapping[str, Any], record: Input, remarks: Iterable[str]) -> dict[str, tuple[Any, Any]]:
+    new = {name: str(getattr(record, name) or "") for name in remarks}
+    return {
+        name: (old[name], value)
+        for name, value in new.items()
+        if value not in ("", old[name]) and (name not in _STATES or _STEPS.index(value) > _STEPS.index(old[name]))
+    }
 
 
 def _match_records(matching: Matching, name: str, platform: Platform) -> None:
     """A file never overwrites an observation, and never brings back one that somebody corrected or withdrew."""
-    model: type[Record] = RECORDS[name]
+    model: Any = model_of(name)
+    mine = {"platform" if model is Finding else "hot_spot__platform": platform}
     table, fields = matching.table, [name for name in model.record_type.model_fields if name != "tag"]
-    facts = ["hot_spot_id", *(name for name in fields if name not in _REMARKS)]
-    remarks = [name for name in table.columns if name in _REMARKS]
+    facts = ["hot_spot_id", *(name for name in fields if name not in {*_REMARKS, *_STATES})]
+    remarks = [name for name in table.columns if name in _REMARKS] + [name for name in fields if name in _STATES]
     identity = ["hot_spot_id", *_IDENTITY]
 
     stored: dict[tuple[Any, ...], list[dict[str, Any]]] = defaultdict(list)
-    for values in model.objects.filter(hot_spot__platform=platform, withdrawn=False).values("pk", facts[0], *fields):
+    for values in model.objects.filter(**mine, withdrawn=False).values("pk", facts[0], *fields):
         stored[_key(values, facts)].append(values)
     identities = {_key(rows[0], identity) for rows in stored.values()}
     undone = platform.imports.filter(table=name, state=Stage.WITHDRAWN).values_list("undo", flat=True)
     undone_ids = {pk for undo in undone for pk in undo["added"]}
-    versions = model.history.filter(hot_spot__platform=platform).order_by().values("id", *facts)
+    versions = model.history.filter(**mine).order_by().values("id", *facts)
     once_stored = {_key(values, facts) for values in versions if values["id"] not in undone_ids}
 
     incoming: dict[tuple[Any, ...], dict[tuple[Any, ...], Row[Any]]] = defaultdict(dict)
     for row in table.rows:
-        values = dict(row.record) | {"hot_spot_id": matching.spot_ids[row.record.tag]}
+        values = dict(row.record) | {"hot_spot_id": matching.spot_ids.get(row.record.tag)}
         incoming[_key(values, facts)].setdefault(_key(values, remarks), row)
     for key, rows in incoming.items():
         same = {_key(values, remarks): values for values in stored.get(key, [])}
@@ -141,9 +167,8 @@ def _match_records(matching: Matching, name: str, platform: Platform) -> None:
         for row in (row for words, row in rows.items() if words not in same):
             if unmatched:
                 old = unmatched.pop()
-                new = {name: getattr(row.record, name) for name in remarks}
-                if changes := {name: (old[name], new[name]) for name in remarks if new[name] not in ("", old[name])}:
-                    matching.changed.append(Change(row.number, old["pk"], row.record.tag, changes))
+                if changes := _news(old, row.record, remarks):
+                    matching.changed.append(Change(row.number, old["pk"], _where(row.record), changes))
             elif not same and key in once_stored:
                 table.warnings.append(
                     f"Row {row.number} is skipped: it was loaded before, then corrected or withdrawn."
@@ -152,8 +177,8 @@ def _match_records(matching: Matching, name: str, platform: Platform) -> None:
                 matching.added.append(row)
                 if not same and _key(dict(row.record) | {"hot_spot_id": key[0]}, identity) in identities:
                     table.warnings.append(
-                        f"Row {row.number} differs from a record of {row.record.tag} for the same day. Both are kept, "
-                        "and the worse counts; withdraw the one that is wrong."
+                        f"Row {row.number} differs from a record of {_where(row.record)} for the same day. Both are "
+                        "kept, and the worse counts; withdraw the one that is wrong."
                     )
     matching.added.sort(key=lambda row: row.number)
     matching.skipped = len(table.rows) - len(matching.added) - len(matching.changed)

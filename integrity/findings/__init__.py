@@ -1,1 +1,1 @@
-"""Inspections and repairs."""
+"""Inspections, repairs and other findings, the anomalies that they open, and their attachments."""

@@ -9,16 +9,18 @@ from rest_framework.response import Response
 from analysis.errors import InputError
 from integrity.accounts.access import user_of
 from integrity.accounts.models import Ability
-from integrity.findings import operations
+from integrity.findings import operations, repairs
 from integrity.findings.lists import InspectionFilters, RepairFilters
 from integrity.findings.models import Inspection, Record, Repair
 from integrity.register.bulk_api import BulkViewSet
 from integrity.register.models import HotSpot, Platform
 from integrity.register.operations import find_hot_spot
-from integrity.web.api import FreshnessFields, ReasonSerializer, TrackedSerializer, body_of, related
+from integrity.web.api import FreshnessFields, ReadOnly, ReasonSerializer, TrackedSerializer, body_of, related
 
 _COMMON = ["report", "note", "withdrawn", "reason", "is_current", "freshness", "failure"]
-_KEY = OpenApiParameter("Idempotency-Key", location="header", description="A retry with the same key adds nothing.")
+IDEMPOTENCY_KEY = OpenApiParameter(
+    "Idempotency-Key", location="header", description="A retry with the same key adds nothing."
+)
 
 
 class RecordSerializer(FreshnessFields, TrackedSerializer):
@@ -53,10 +55,10 @@ class InspectionSerializer(RecordSerializer):
 class RepairSerializer(RecordSerializer):
     class Meta:
         model = Repair
-        fields = [*["id", "hot_spot", "tag", "platform", "date", "kind", "depth_mm"], *_COMMON]
+        fields = [*["id", "hot_spot", "tag", "platform", "date", "kind", "depth_mm", "state"], *_COMMON]
 
 
-def _hot_spot(values: dict[str, Any], now: HotSpot | None = None) -> HotSpot:
+def hot_spot_in(values: dict[str, Any], now: HotSpot | None = None) -> HotSpot:
     """Take the hot spot out of a request's values."""
     pk, tag, platform = (values.pop(name, None) for name in ("hot_spot", "tag", "platform"))
     platform = related(Platform.objects.all(), platform, "platform") if platform else getattr(now, "platform", None)
@@ -70,22 +72,44 @@ def _hot_spot(values: dict[str, Any], now: HotSpot | None = None) -> HotSpot:
     return spot
 
 
+class DoneSerializer(serializers.Serializer[Any]):
+    date = serializers.DateField(required=False, help_text="Today if it is left out.")
+    depth_mm = serializers.FloatField(required=False, help_text="For grinding: the depth removed.")
+    report = serializers.CharField(required=False)
+
+
+class RepairSteps(ReadOnly):
+    @extend_schema(request=DoneSerializer)
+    @action(detail=True, methods=["post"])
+    def done(self, request: Request, pk: str) -> Response:
+        """Mark a planned repair as done."""
+        values = body_of(request, DoneSerializer().fields)
+        return self.show(repairs.mark_done(self.get_object(), values, user_of(request)))
+
+    @extend_schema(request=ReasonSerializer)
+    @action(detail=True, methods=["post"], write_ability=Ability.ENGINEER)
+    def verify(self, request: Request, pk: str) -> Response:
+        """Record what shows that a repair was done soundly."""
+        reason = body_of(request, ["reason"]).get("reason")
+        return self.show(repairs.verify(self.get_object(), user_of(request), reason))
+
+
 class RecordViewSet(BulkViewSet):
     write_ability = Ability.LOG
     set_withdrawn = staticmethod(operations.withdraw)
 
     def add(self, values: dict[str, Any]) -> Record:
         key = self.request.headers.get("Idempotency-Key", "")
-        spot = _hot_spot(values)
+        spot = hot_spot_in(values)
         row: Record = operations.log(self.get_queryset().model, spot, values, user_of(self.request), key)
         return row
 
     def correct(self, row: Record, reason: object, values: dict[str, Any]) -> Record:
-        spot = _hot_spot(values, row.hot_spot)
+        spot = hot_spot_in(values, row.hot_spot)
         return operations.correct(row, values, user_of(self.request), reason, spot)
 
 
-@extend_schema_view(create=extend_schema(parameters=[_KEY]))
+@extend_schema_view(create=extend_schema(parameters=[IDEMPOTENCY_KEY]))
 class InspectionViewSet(RecordViewSet):
     """A depth at or beyond the wall is stored, and answered, as `through_wall`."""
 
@@ -101,8 +125,8 @@ class InspectionViewSet(RecordViewSet):
         )
 
 
-@extend_schema_view(create=extend_schema(parameters=[_KEY]))
-class RepairViewSet(RecordViewSet):
+@extend_schema_view(create=extend_schema(parameters=[IDEMPOTENCY_KEY]))
+class RepairViewSet(RepairSteps, RecordViewSet):
     """Grinding, rewelding and replacement."""
 
     queryset = Repair.objects.select_related("hot_spot__platform")

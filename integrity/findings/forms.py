@@ -3,12 +3,16 @@ from typing import Any
 
 from django import forms
 from django.urls import reverse
+from django.utils import timezone
 
-from analysis.planning.records import Finding, Method, RepairKind
+from analysis.planning.findings import MEASURES, FindingKind
+from analysis.planning.records import Finding, Method, RepairKind, RepairState
+from integrity.accounts.models import User
+from integrity.findings import models
 from integrity.findings.models import Inspection, Repair
 from integrity.register.models import Platform
 from integrity.web.choices import choices_of
-from integrity.web.forms import RowForm
+from integrity.web.forms import RowForm, date_input
 
 
 class Buttons(forms.RadioSelect):
@@ -54,7 +58,54 @@ class InspectionForm(RecordForm):
 
 class RepairForm(RecordForm):
     kind = forms.ChoiceField(choices=choices_of(RepairKind), widget=Buttons)
+    state = forms.ChoiceField(choices=choices_of(RepairState), widget=Buttons, required=False, initial="done")
 
     class Meta(RowForm.Meta):
         model = Repair
-        fields = ["platform", "tag", "kind", "depth_mm", "date", "report", "note"]
+        fields = ["platform", "tag", "kind", "state", "depth_mm", "date", "report", "note"]
+
+
+class FindingForm(RecordForm):
+    tag = forms.CharField(label="Hot spot tag", max_length=100, required=False)
+    repair = forms.ChoiceField(
+        label="This is",
+        choices=[("", "A reading"), *((str(state), f"A repair: {state}") for state in RepairState)],
+        required=False,
+    )
+
+    class Meta(RowForm.Meta):
+        model = models.Finding
+        fields = [
+            *("platform", "kind", "tag", "member", "location", "date", "repair"),
+            *(*dict.fromkeys(MEASURES.values()), "nominal_mm", "report", "note"),
+        ]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        kinds = {name: [kind for kind in MEASURES if MEASURES[kind] == name] for name in MEASURES.values()}
+        for name, own in (kinds | {"repair": list(MEASURES), "nominal_mm": [FindingKind.WALL_THICKNESS]}).items():
+            self.fields[name].widget.attrs["data-kinds"] = " ".join(own)
+        # A tablet's decimal keypad has no minus sign.
+        del self.fields["potential_mv"].widget.attrs["inputmode"]
+
+
+class DoneForm(forms.Form):
+    date = forms.DateField(label="Done on", widget=date_input(), initial=timezone.localdate)
+    depth_mm = forms.FloatField(label="Depth removed (mm)")
+    report = forms.CharField(required=False, max_length=100)
+
+    def __init__(self, *args: Any, row: Repair | models.Finding, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if row.kind != RepairKind.GRIND:
+            del self.fields["depth_mm"]
+
+
+class AssignmentForm(forms.Form):
+    owner = forms.ModelChoiceField(User.objects.filter(is_active=True).exclude(role="").order_by("username"))
+    wanted_by = forms.DateField(widget=date_input(), required=False)
+    reason = forms.CharField(label="Reason for the change", required=False)
+
+
+class AttachmentForm(forms.Form):
+    file = forms.FileField(widget=forms.FileInput({"accept": "image/jpeg,image/png,image/webp,application/pdf"}))
+    caption = forms.CharField(required=False, max_length=100)

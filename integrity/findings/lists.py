@@ -2,7 +2,7 @@ from typing import Any
 
 import django_filters
 
-from analysis.planning.records import Finding, Method, RepairKind
+from analysis.planning.records import Finding, Method, RepairKind, RepairState
 from integrity.findings.models import Inspection, Repair
 from integrity.register.sheets import importable
 from integrity.web import filters, tables
@@ -28,6 +28,7 @@ class InspectionFilters(RecordFilters):
 
 class RepairFilters(RecordFilters):
     kind = django_filters.ChoiceFilter(choices=choices_of(RepairKind))
+    state = django_filters.ChoiceFilter(choices=choices_of(RepairState))
 
 
 class RecordTable(tables.Table):
@@ -54,6 +55,7 @@ class InspectionTable(RecordTable):
 
 class RepairTable(RecordTable):
     kind = tables.Column()
+    state = tables.Badge()
     depth_mm = tables.Number()
 
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 from analysis.errors import InputError
 from analysis.planning import records
 from integrity.accounts.models import Ability, User
-from integrity.findings.models import Inspection, Record
+from integrity.findings.models import Inspection, Record, Repair
 from integrity.register.models import HotSpot, Platform
 from integrity.register.operations import Values, require_in_use, set_withdrawn
 from integrity.register.revisions import changing, lock
@@ -18,6 +18,13 @@ from integrity.web.errors import Refused
 _Record = TypeVar("_Record", bound=Record)
 #: An acceptance is of the crack as it was recorded, and does not outlive a change to any of these.
 _ACCEPTED_AS = ("hot_spot_id", "date", "result", "depth_mm", "length_mm")
+#: Nor does a repair's verification.
+_VERIFIED_AS = ("hot_spot_id", "date", "kind", "depth_mm", "state")
+
+
+def check_verifier(before: str | None, after: str | None, user: User | None) -> None:
+    if user and before != after == records.RepairState.VERIFIED:
+        user.require(Ability.ENGINEER)
 
 
 def _checked(model: type[Record], spot: HotSpot, platform: Platform, values: Values) -> records.Record:
@@ -40,6 +47,7 @@ def log(model: type[_Record], spot: HotSpot, values: Values, user: User | None, 
     require_in_use(platform, spot)
     if user and isinstance(record, records.Inspection) and record.accepted:
         user.require(Ability.ENGINEER)
+    check_verifier(None, getattr(record, "state", None), user)
     with changing(platform.pk, user) as spot.platform:
         row = model(hot_spot=spot, submission_key=submission_key).assign(record)
         row.save_by(user)
@@ -50,7 +58,7 @@ def correct(row: _Record, values: Values, user: User | None, reason: object, spo
     """Change a record, perhaps to another hot spot of the same platform."""
     with changing(row.hot_spot.platform_id, user) as platform:
         row.refresh_from_db()
-        before: dict[str, Any] = {name: getattr(row, name, None) for name in (*_ACCEPTED_AS, "accepted")}
+        before: dict[str, Any] = {name: getattr(row, name, None) for name in (*_ACCEPTED_AS, *_VERIFIED_AS, "accepted")}
         if spot and spot.platform_id != platform.pk:
             raise InputError("is on another platform; withdraw this record and log it there", "hot_spot")
         row.hot_spot = platform.hot_spots.get(pk=(spot or row.hot_spot).pk)
@@ -58,6 +66,11 @@ def correct(row: _Record, values: Values, user: User | None, reason: object, spo
         row.assign(_checked(type(row), row.hot_spot, platform, {**row.values(), **values, "accepted": ""}))
         if isinstance(row, Inspection) and all(getattr(row, name) == before[name] for name in _ACCEPTED_AS):
             row.accepted = before["accepted"]
+        if isinstance(row, Repair):
+            check_verifier(before["state"], row.state, user)
+            still_verified = before["state"] == row.state == records.RepairState.VERIFIED
+            if still_verified and any(getattr(row, name) != before[name] for name in _VERIFIED_AS):
+                row.state = records.RepairState.DONE.value
         row.save_by(user, reason_given(reason))
     return row
 

@@ -15,6 +15,7 @@ from integrity.accounts.models import Ability
 from integrity.findings import lists, operations
 from integrity.findings.forms import InspectionForm, RecordForm, RepairForm
 from integrity.findings.models import Inspection, Record, Repair
+from integrity.findings.panels import beside_record
 from integrity.register.models import HotSpot
 from integrity.register.operations import find_hot_spot
 from integrity.web.forms import ReasonForm, bound, form_page, sentence, withdrawal_page
@@ -114,7 +115,7 @@ def record(request: HttpRequest, pk: int, kind: Kind) -> HttpResponse:
     fields = [field for field in row._meta.fields if field.name in row.record_type.model_fields]
     facts = [(field.verbose_name, getattr(row, field.name)) for field in fields]
     context = {"record": row, "facts": facts, "kind": kind, "title": f"{kind.name.capitalize()} of {row.tag}"}
-    return render(request, "findings/record.html", context)
+    return render(request, "findings/record.html", context | beside_record(row, request.user))
 
 
 @requires(Ability.READ)

@@ -14,6 +14,7 @@ from analysis.wording import count_text
 from integrity.accounts.access import require, requires, user_of
 from integrity.accounts.models import Ability
 from integrity.findings import operations as findings
+from integrity.findings import surveys
 from integrity.overview.catalogue import LISTS
 from integrity.register import operations as register
 from integrity.register.bulk import change_all
@@ -29,6 +30,7 @@ class _Operations(NamedTuple):
 
 _OF_HOT_SPOTS = _Operations(Ability.ENGINEER, register.correct_hot_spot, register.withdraw_hot_spot)
 _OF_RECORDS = _Operations(Ability.LOG, findings.correct, findings.withdraw)
+_OF_FINDINGS = _Operations(Ability.LOG, surveys.correct, surveys.withdraw)
 
 
 class BulkForm(forms.Form):
@@ -60,6 +62,7 @@ def bulk_edit(request: HttpRequest, name: str) -> HttpResponse:
     if name not in LISTS or not LISTS[name].bulk_fields:
         raise Http404
     listing, operations, user = LISTS[name], _OF_HOT_SPOTS if name == "hot-spots" else _OF_RECORDS, user_of(request)
+    operations = _OF_FINDINGS if name == "findings" else operations
     require(request, operations.ability)
     filters = listing.filters(request.GET, listing.rows())
     # The rows are fixed when the form is first shown, so that what was confirmed is what changes.
@@ -80,7 +83,7 @@ def bulk_edit(request: HttpRequest, name: str) -> HttpResponse:
         return f"{reverse(name)}?{request.GET.urlencode()}"
 
     form = BulkForm(request.POST if "reason" in request.POST else None, listing=listing)
-    tags = ", ".join(row.tag for row in rows[:10]) + ", …" * (len(rows) > 10)
+    tags = ", ".join(row.tag or str(row.place) for row in rows[:10]) + ", …" * (len(rows) > 10)
     lead = f"{tags}. A field that you leave empty stays as it is." if rows else "No row was ticked."
     hidden = {"ids": " ".join(str(row.pk) for row in rows)}
     return form_page(request, form, save, title=f"Edit {count_text(len(rows), 'row')}", lead=lead, hidden=hidden)

@@ -4,6 +4,7 @@ from integrity.assessments.lists import ASSESSMENTS, STUDIES
 from integrity.certificates.lists import CERTIFICATES
 from integrity.exchange.lists import IMPORTS
 from integrity.findings.lists import INSPECTIONS, REPAIRS
+from integrity.findings.survey_lists import ANOMALIES, FINDINGS, TASKS
 from integrity.jobs.lists import JOBS
 from integrity.overview.lists import HOT_SPOTS
 from integrity.planning.upcoming import UPCOMING
@@ -12,3 +13,4 @@ LISTS = {
     listing.name: listing
     for listing in (HOT_SPOTS, INSPECTIONS, REPAIRS, UPCOMING, CERTIFICATES, ASSESSMENTS, STUDIES, IMPORTS, JOBS)
 }
+LISTS |= {listing.name: listing for listing in (FINDINGS, ANOMALIES, TASKS)}

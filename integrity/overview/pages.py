@@ -13,6 +13,7 @@ from integrity.assessments.plots import figures_for
 from integrity.certificates.lists import listed
 from integrity.certificates.models import IN_FORCE, Standing
 from integrity.findings.models import RECORDS
+from integrity.findings.panels import around_hot_spot, tasks_of
 from integrity.jobs.models import LIVE
 from integrity.overview.lists import HOT_SPOTS
 from integrity.register.models import HotSpot, Platform
@@ -74,6 +75,7 @@ def platform(request: HttpRequest, pk: int) -> HttpResponse:
             "moved_in": last and last.assessment,
             "moves": moves.order_by("-own_change", "rank", "due_date")[:5],
             "move_count": moves.count(),
+            **tasks_of([it]),
             "job": it.jobs.filter(kind=REASSESS, state__in=LIVE).last(),
         }
         page = {"title": str(it), "live": live, "tab": "overview"}
@@ -111,6 +113,7 @@ def hot_spot(request: HttpRequest, pk: int) -> HttpResponse:
             "result": spot.result,
             "figures": figures_for(spot.result) if spot.result else {},
             "records": records,
+            **around_hot_spot(spot),
             "changes": spot.results.exclude(change="").select_related("assessment").order_by("-assessment_id")[:10],
             "draft": listed().filter(platform=spot.platform, state=Standing.DRAFT).first(),
         }

@@ -11,6 +11,7 @@ from integrity.accounts.models import Ability
 from integrity.assessments.api import ResultSerializer
 from integrity.assessments.lists import ResultFilters, ResultTable
 from integrity.assessments.models import Result, ResultQuerySet
+from integrity.findings.panels import tasks_of
 from integrity.register.models import Platform
 from integrity.web.api import FreshnessFields, ReadOnly
 from integrity.web.lists import Listing, list_page
@@ -34,7 +35,7 @@ def upcoming(request: HttpRequest) -> HttpResponse:
         platforms = [chosen] if chosen else list(Platform.objects.filter(withdrawn=False))
         tally = due_work().filter(hot_spot__platform__in=platforms).tally()
         del tally["not_due"]
-        return {"tally": tally, "stale": [platform for platform in platforms if not platform.is_current]}
+        return {"tally": tally, "stale": [it for it in platforms if not it.is_current], **tasks_of(platforms)}
 
     return list_page(request, UPCOMING, more)
 

@@ -11,13 +11,14 @@ from typing import TypeVar
 
 from analysis.errors import InputError, Problem
 from analysis.planning.basis import DesignBasis
+from analysis.planning.findings import Places, SurveyFinding
 from analysis.planning.records import Finding, HotSpot, Inspection, Record
 from analysis.wording import date_text
 from integrity.tables.cells import key_of, plain
 from integrity.tables.table import Row, RowProblem, Table
 
 R = TypeVar("R", bound=Record)
-_Tagged = TypeVar("_Tagged", bound=HotSpot | Record)
+_Tagged = TypeVar("_Tagged", bound=HotSpot | Record | SurveyFinding)
 
 #: A search for a near match looks at every tag, so only this many unknown tags get one.
 _SEARCHES = 20
@@ -72,6 +73,26 @@ def check_records(
             cause = f"the depth reaches the {spots[tag].thickness_mm:g} mm wall" if deep else "the member is flooded"
             warnings.append(f"Row {row.number}: {tag} is recorded as through_wall, because {cause}.")
         return kept
+
+    return _checked(table, check)
+
+
+def check_findings(
+    table: Table[SurveyFinding],
+    spots: Mapping[str, HotSpot],
+    installed: datetime.date,
+    today: datetime.date,
+    *,
+    refused_tags: Collection[str] = (),
+) -> Table[SurveyFinding]:
+    """As `check_records`, for findings, which may name a member instead of a hot spot, or neither."""
+    tags, places = _Tags({*spots, *refused_tags}), Places(spots.values())
+
+    def check(row: Row[SurveyFinding], warnings: list[str]) -> SurveyFinding | None:
+        tag = row.record.tag and tags.find(row.record.tag)
+        if tag and tag not in spots:
+            return None
+        return places.checked(row.record.model_copy(update={"tag": tag}), installed, today)
 
     return _checked(table, check)
 

@@ -5,6 +5,7 @@ A synonym belongs here only if it has one meaning. "Acceptable" may describe a c
 
 from typing import Any
 
+from analysis.planning.findings import FindingKind, Flooded, SurveyFinding
 from analysis.planning.records import (
     Access,
     Consequence,
@@ -15,6 +16,7 @@ from analysis.planning.records import (
     Method,
     Repair,
     RepairKind,
+    RepairState,
 )
 from integrity.tables.columns import About, Layout, layout_of
 
@@ -39,6 +41,24 @@ _FINDINGS = {
     "defect found, unsized, flooded",
     Finding.MEASURED: "sized, crack measured, measured crack, crack sized, sized crack",
     Finding.THROUGH_WALL: "through wall crack, through thickness, through thickness crack, through crack, TWC, severed",
+}
+_STATES = {
+    RepairState.PLANNED: "plan, scheduled, proposed, to do",
+    RepairState.DONE: "complete, completed, repaired, carried out",
+}
+_KINDS = {
+    FindingKind.WALL_THICKNESS: "wall, WT, UTM, UT thickness, thickness measurement",
+    FindingKind.CP_POTENTIAL: "CP, potential, CP reading, CP stab, cathodic protection",
+    FindingKind.FLOODED_MEMBER: "FMD, flooded member detection",
+    FindingKind.DENT: "dented, denting",
+    FindingKind.BOW: "bowed, bowing, out of straightness",
+    FindingKind.MARINE_GROWTH: "MG, fouling, marine fouling",
+    FindingKind.SCOUR: "scouring, seabed scour",
+    FindingKind.ANODE_WASTAGE: "anode, anodes, anode depletion",
+    FindingKind.STORM: "hurricane, cyclone, typhoon, extreme weather",
+    FindingKind.IMPACT: "collision, boat impact, vessel impact, ship impact, dropped object",
+    FindingKind.OVERLOAD: "overloaded, overloading",
+    FindingKind.SPECIAL_INSPECTION: "post event inspection, post storm inspection",
 }
 _REPORT = About(
     "The number of the report.",
@@ -124,7 +144,9 @@ REPAIRS = layout_of(
     "repairs",
     Repair,
     tag=About("The tag of the hot spot.", _TAG),
-    date=About("The day of the repair.", "repair date, date of repair, date repaired"),
+    date=About(
+        "The day of the repair, or the day for which it is planned.", "repair date, date of repair, date repaired"
+    ),
     kind=About(
         "What was done.",
         "type, repair, repair type, repair kind, repair method, type of repair",
@@ -135,12 +157,39 @@ REPAIRS = layout_of(
         },
     ),
     depth_mm=About("The depth removed. Grinding needs one.", "grind depth, grinding depth, depth removed"),
+    state=About("How far it has come. Done if empty.", "status, repair status, repair state", _STATES),
     report=_REPORT,
     note=_NOTE,
+)
+
+FINDINGS = layout_of(
+    "findings",
+    SurveyFinding,
+    tag=About("The hot spot, if the finding is at one.", _TAG.replace(" id, id,", " id,")),
+    member=About("The member. With neither this nor a tag, it is the whole platform.", "member id, member no"),
+    location=About("Tells apart readings of one kind, such as scour at two legs.", "position, point, where"),
+    date=About("The day of the reading, event or repair.", "inspection date, survey date, date inspected"),
+    kind=About("What was measured, or what happened.", "type, finding, finding type, survey type", _KINDS),
+    thickness_mm=About("The wall that is left, or the marine growth.", "WT, wall thickness, measured thickness"),
+    nominal_mm=About("The wall as built, if it is not the hot spot's.", "nominal thickness, nominal WT, nominal wall"),
+    potential_mv=About("The potential against Ag/AgCl/seawater; negative.", "CP, CP potential, CP reading"),
+    result=About(
+        "What flooded member detection showed.",
+        "FMD, FMD result",
+        {Flooded.DRY: "not flooded, unflooded", Flooded.FLOODED: "wet, partly flooded, partially flooded"},
+    ),
+    deflection_mm=About("The depth of a dent, or how far a member is out of straight.", "dent depth, bow, dent"),
+    scour_m=About("The depth of scour.", "scour depth"),
+    wastage_percent=About("The share of the anodes that is used up.", "anode wastage, depletion, anode depletion"),
+    repair=About("Makes the row a repair of its kind at its place, with no reading.", "repair status", _STATES),
+    report=_REPORT,
+    note=_NOTE,
+    accepted=About("An engineer's reason for leaving it as it is.", "acceptance reason", harmless=True),
 )
 
 LAYOUTS: dict[str, Layout[Any]] = {
     HOT_SPOTS.name: HOT_SPOTS,
     INSPECTIONS.name: INSPECTIONS,
     REPAIRS.name: REPAIRS,
+    FINDINGS.name: FINDINGS,
 }

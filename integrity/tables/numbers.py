@@ -14,7 +14,7 @@ _QUANTITY = re.compile(
     r"(?:(?P<feet>\d+) ?(?:'|ft)[ -]*(?=.*(?:\"|in|'')$))?"
     r"(?:(?:(?P<whole>\d+)[ -])?(?P<over>\d+)/(?P<under>2|4|8|16|32|64)"
     r"|(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?\.?)(?P<exponent>e[+-]?\d+)?)"
-    r" ?(?P<unit>[a-z]+\.?|\"|'{1,2})?",
+    r" ?(?P<unit>[a-z]+\.?|%|\"|'{1,2})?",
     re.ASCII,
 )
 _WRITTEN_WITH = {

@@ -1,17 +1,17 @@
-"""A platform's hot spots, inspections and repairs, read together from files."""
+"""A platform's hot spots, inspections, repairs and findings, read together from files."""
 
 import datetime
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from analysis.errors import InputError, Problem
-from analysis.planning.snapshot import Terms, WeldRecords, by_weld
+from analysis.planning.snapshot import Snapshot, Terms, WeldRecords, by_weld
 from analysis.wording import date_text
-from integrity.tables.checks import R, check_hot_spots, check_records
+from integrity.tables.checks import check_findings, check_hot_spots, check_records
 from integrity.tables.columns import Layout
 from integrity.tables.files import naming, read_file
-from integrity.tables.layouts import HOT_SPOTS, INSPECTIONS, REPAIRS
+from integrity.tables.layouts import FINDINGS, HOT_SPOTS, INSPECTIONS, REPAIRS
 from integrity.tables.options import ReadOptions
 from integrity.tables.reader import read_table
 from integrity.tables.table import T, Table, rows_text
@@ -30,7 +30,20 @@ def read_register(
     today: datetime.date,
     warn: Callable[[Iterable[str]], None],
 ) -> list[WeldRecords]:
-    """Return each weld's records up to `terms.as_of`, or raise one `InputError` with the problems of all the files."""
+    """Return each weld's records, for a platform with no other findings."""
+    return read_snapshot(hot_spots, inspections, repairs, None, terms, today, warn).welds
+
+
+def read_snapshot(
+    hot_spots: Source,
+    inspections: Source | None,
+    repairs: Source | None,
+    findings: Source | None,
+    terms: Terms,
+    today: datetime.date,
+    warn: Callable[[Iterable[str]], None],
+) -> Snapshot:
+    """Return the records up to `terms.as_of`, or raise one `InputError` with the problems of all the files."""
     problems: list[Problem] = []
 
     def read(source: Source, layout: Layout[T], check: Callable[[Table[T]], Table[T]]) -> Table[T]:
@@ -49,20 +62,21 @@ def read_register(
     if not spots and not problems:
         problems.append(Problem(str(hot_spots.path), "there are no hot spots under the header"))
 
-    def check(table: Table[R]) -> Table[R]:
-        if not spots:  # Every tag would be unknown, which says nothing new.
-            return table
-        return check_records(table, spots, terms.installed, max(today, terms.as_of), refused_tags=register.refused_tags)
+    def records(source: Source | None, layout: Layout[Any], checker: Callable[..., Table[Any]]) -> list[Any]:
+        def check(table: Table[Any]) -> Table[Any]:
+            if not spots:  # Every tag would be unknown, which says nothing new.
+                return table
+            return checker(table, spots, terms.installed, max(today, terms.as_of), refused_tags=register.refused_tags)
 
-    def records(source: Source | None, layout: Layout[R]) -> list[R]:
         if not source:
             return []
-        table = read(source, layout, check)
-        if later := [row.number for row in table.rows if row.record.date > terms.as_of]:
-            warn([f"{source.path}: Left out as later than {date_text(terms.as_of)}: {rows_text(later)}."])
-        return [record for record in table.records if record.date <= terms.as_of]
+        rows = read(source, layout, check).rows
+        if later := {row.number for row in rows if row.record.date > terms.as_of and not row.record.is_planned}:
+            warn([f"{source.path}: Left out as later than {date_text(terms.as_of)}: {rows_text(sorted(later))}."])
+        return [row.record for row in rows if row.number not in later]
 
-    found = records(inspections, INSPECTIONS), records(repairs, REPAIRS)
+    looks, mended = records(inspections, INSPECTIONS, check_records), records(repairs, REPAIRS, check_records)
+    found = records(findings, FINDINGS, check_findings)
     if problems:
         raise InputError(problems=problems)
-    return by_weld(spots.values(), *found)
+    return Snapshot(**dict(terms), welds=by_weld(spots.values(), looks, mended, found, terms.basis), findings=found)

@@ -8,7 +8,7 @@ from integrity.tables.cells import key_of
 class Unit(NamedTuple):
     name: str
     quantity: str
-    #: In millimetres or years.
+    #: In millimetres, years, millivolts or per cent.
     size: float
 
     def convert(self, value: float, to: "Unit") -> float:
@@ -29,6 +29,9 @@ _SPELLINGS = {
     Unit("years", "time", 1.0): "year yrs yr y a",
     Unit("months", "time", 1 / 12): "month",
     Unit("days", "time", 1 / 365.25): "day",
+    Unit("mV", "potential", 1.0): "mv millivolt millivolts",
+    Unit("V", "potential", 1000.0): "v volt volts",
+    Unit("%", "share", 1.0): "percent pct",
 }
 UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit.name, *words.split())}
 

@@ -1,0 +1,42 @@
+"""What the pages of platforms, hot spots and records show of findings, anomalies and tasks."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import Q
+
+from analysis.planning.anomalies import CRACK
+from integrity.findings.anomaly_models import Anomaly
+from integrity.findings.attachments import LIMITS, attached_to
+from integrity.findings.models import Finding, Inspection, Record
+from integrity.findings.survey_lists import TASKS
+from integrity.register.models import HotSpot, Platform
+
+_SHOWN = 8
+
+
+def anomaly_of(row: Record | Finding) -> Anomaly | None:
+    """Return the anomaly that a record is a reading of, or the one that it closed."""
+    kind = row.kind if isinstance(row, Finding) else CRACK
+    rows = Anomaly.objects.filter(platform=row.platform, hot_spot=row.hot_spot, kind=kind, withdrawn=False)
+    if isinstance(row, Inspection) or (isinstance(row, Finding) and not row.repair):
+        return next((anomaly for anomaly in rows if row.pk in anomaly.reading_ids), None)
+    closed = rows.filter(closed_on=row.date)
+    return next((a for a in closed if not isinstance(row, Finding) or a.place.key == row.place.key), None)
+
+
+def beside_record(row: Record | Finding, user: Any) -> dict[str, Any]:
+    return {"anomaly": anomaly_of(row), "attachments": attached_to(row, user), "attachment_limits": LIMITS}
+
+
+def tasks_of(platforms: Iterable[Platform]) -> dict[str, Any]:
+    tasks = TASKS.rows().filter(platform__in=platforms)
+    return {"tasks": tasks[:_SHOWN], "task_count": tasks.count()}
+
+
+def around_hot_spot(spot: HotSpot) -> dict[str, Any]:
+    here = Q(hot_spot=spot) | (Q(platform=spot.platform_id, member__iexact=spot.member) if spot.member else Q())
+    return {
+        "findings": Finding.objects.filter(here, withdrawn=False).select_related("hot_spot")[:30],
+        "anomalies": Anomaly.objects.filter(here, withdrawn=False).select_related("hot_spot", "owner"),
+    }
