@@ -10,6 +10,7 @@ _HANDLERS = (
     "assessments.studies",
     "certificates.operations",
     "exchange.imports",
+    "planning.campaigns.proposing",
     "notifications.watching",
     "notifications.digests",
     "findings.anomalies",

@@ -18,6 +18,7 @@ _COMMANDS = (
     *("platform", "import", "export", "log", "record", "reassess", "upcoming", "certificate", "jobs"),
     *("notifications", "search", "changes"),
     *("anomaly", "attachment"),
+    "campaign",
 )
 
 

@@ -17,12 +17,25 @@ from integrity.environment import RESOURCES
 from integrity.exchange.imports import start_import
 from integrity.exchange.models import Stage
 from integrity.jobs.runner import run_here, run_job
+from integrity.planning.campaigns import operations as campaigns
+from integrity.planning.campaigns.models import Campaign
+from integrity.planning.campaigns.recording import log_survey
 from integrity.register.models import Platform
 from integrity.register.operations import add_platform
 from integrity.tables import LAYOUTS, ReadOptions
 
 _FLEET = RESOURCES / "fixtures" / "fleet"
 _ROLES = (Role.OPERATOR, Role.PLANNER, Role.ENGINEER, Role.VIEWER)
+#: By a platform's folder: its planning settings, and when each survey level was last done.
+_PLANNING: dict[str, dict[str, Any]] = {
+    "jacket": {"exposure": "L1", "capacity": 40},
+    "wellhead": {"exposure": "L3"},
+    "crane": {"exposure": "none", "mobilisation_cost": 15_000, "inspection_cost": 800, "season_first_month": 4},
+}
+_SURVEYS = {
+    "jacket": {1: "2026-07-10", 2: "2024-07-20", 3: "2024-07-20"},
+    "wellhead": {1: "2026-06-02", 2: "2023-06-14"},
+}
 
 
 def _shifted(text: str, years: int) -> str:
@@ -32,6 +45,9 @@ def _shifted(text: str, years: int) -> str:
 def _load(entry: dict[str, Any], years: int, engineer: User) -> None:
     folder = _FLEET / entry.pop("folder")
     platform = add_platform(entry, engineer, invented=True)
+    campaigns.change_settings(platform, _PLANNING.get(folder.name, {}), engineer)
+    for level, day in _SURVEYS.get(folder.name, {}).items():
+        log_survey(platform, {"level": level, "date": _shifted(day, years)}, engineer)
     for table in LAYOUTS:
         if (path := folder / f"{table}.csv").exists():
             content = _shifted(path.read_text(encoding="utf-8"), years).encode()
@@ -40,6 +56,13 @@ def _load(entry: dict[str, Any], years: int, engineer: User) -> None:
             batch.refresh_from_db()
             if batch.state != Stage.LOADED:
                 raise InputError(f"the example {path.name} did not load: {batch.preview['problems'][:3]}")
+
+
+def _approve_a_campaign(planner: User) -> None:
+    """Of the coming year's campaigns, approve the one with the most welds to inspect."""
+    coming = Campaign.objects.filter(date__lte=timezone.localdate() + datetime.timedelta(days=366))
+    campaigns.approve(max(coming, key=lambda it: it.items.filter(work="inspect").count()), planner)
+    run_here()
 
 
 def load_demo() -> dict[str, str]:
@@ -63,4 +86,5 @@ def load_demo() -> dict[str, str]:
     for platform in Platform.objects.all():
         if (draft := platform.certificates.get(state=Standing.DRAFT)).verdict != "does_not_meet":
             approve(draft, engineer)
+    _approve_a_campaign(User.objects.get(username=Role.PLANNER))
     return passwords

@@ -8,4 +8,5 @@ from integrity.findings import anomaly_models  # noqa: F401
 from integrity.findings import models as findings  # noqa: F401
 from integrity.jobs import models as jobs  # noqa: F401
 from integrity.notifications import models as notifications  # noqa: F401
+from integrity.planning.campaigns import models as campaigns  # noqa: F401
 from integrity.register import models as register  # noqa: F401

@@ -20,6 +20,8 @@ from integrity.overview import bulk_edit, change_log, search
 from integrity.overview import pages as overview
 from integrity.overview.api import HotSpotViewSet, PlatformViewSet
 from integrity.planning import upcoming
+from integrity.planning.campaigns import pages as campaigns
+from integrity.planning.campaigns import routes as campaign_routes
 from integrity.register import pages as register
 
 router = DefaultRouter()
@@ -34,6 +36,7 @@ router.register("tasks", survey_api.TaskViewSet)
 router.register("attachments", survey_api.AttachmentViewSet)
 router.register("assessments", AssessmentViewSet)
 router.register("schedule", upcoming.ScheduleViewSet)
+router.registry.extend(campaign_routes.router.registry)
 router.register("certificates", CertificateViewSet)
 router.register("studies", StudyViewSet)
 router.register("imports", ImportViewSet)
@@ -46,7 +49,7 @@ api = [
     path("changes/", change_log.ChangeLog.as_view(), name="changes"),
     *router.urls,
 ]
-subjects = (overview, exchange, certificates, upcoming, assessments, findings, register, jobs, accounts)
+subjects = (overview, exchange, certificates, campaigns, upcoming, assessments, findings, register, jobs, accounts)
 across = (search, change_log, bulk_edit, notifications)
 urlpatterns = [path("api/v1/", include((api, "api"))), *(url for part in (*subjects, *across) for url in part.urls)]
 urlpatterns += [*survey_pages.urls, *anomaly_pages.urls, *attachment_pages.urls]

@@ -7,6 +7,7 @@ from integrity.findings.lists import INSPECTIONS, REPAIRS
 from integrity.findings.survey_lists import ANOMALIES, FINDINGS, TASKS
 from integrity.jobs.lists import JOBS
 from integrity.overview.lists import HOT_SPOTS
+from integrity.planning.campaigns.lists import CAMPAIGNS
 from integrity.planning.upcoming import UPCOMING
 
 LISTS = {
@@ -14,3 +15,4 @@ LISTS = {
     for listing in (HOT_SPOTS, INSPECTIONS, REPAIRS, UPCOMING, CERTIFICATES, ASSESSMENTS, STUDIES, IMPORTS, JOBS)
 }
 LISTS |= {listing.name: listing for listing in (FINDINGS, ANOMALIES, TASKS)}
+LISTS[CAMPAIGNS.name] = CAMPAIGNS
