@@ -74,7 +74,7 @@ def test_an_assessment_proposes_campaigns_in_season_and_in_time(api, platform):
     for spot in platform.hot_spots.all():
         days = sorted(spot.campaign_items.values_list("campaign__date", flat=True))
         assert len(days) >= len(spot.result.visits)
-        assert all(day <= due for day, (due, _) in zip(days, spot.result.visits, strict=False))
+        assert all(day <= due for day, (due, *_) in zip(days, spot.result.visits, strict=False))
     kinds = list(Job.objects.order_by("finished_at").values_list("kind", flat=True))
     assert kinds.index("draft_certificate") < kinds.index("plan_campaigns")
 
@@ -194,6 +194,16 @@ def test_a_repair_and_a_survey_tick_off_their_own_items(platform, spot, users):
     assert fresh(urgent).state == "in_progress"
     recording.withdraw_survey(survey, users["operator"], "Other platform")
     assert urgent.items.get(level=1).is_open
+
+
+def test_a_planned_repair_ticks_nothing_off_until_it_is_done(platform, spot, users):
+    log(spot, users, "2026-01-15", result="through_wall")
+    repair = findings.log(Repair, spot, {"date": "2026-01-15", "kind": "weld", "state": "planned"}, users["operator"])
+    run_here()
+    urgent = operations.approve(platform.campaigns.first(), users["planner"])
+    assert urgent.items.get(hot_spot=spot).is_open
+    findings.correct(repair, {"state": "done"}, users["operator"], "Done today")
+    assert urgent.items.get(hot_spot=spot).repair == repair
 
 
 def test_a_tap_makes_one_record_and_works_again_after_a_withdrawal(on_site, users, api):

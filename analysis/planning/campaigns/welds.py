@@ -77,13 +77,15 @@ class WeldNeed(Need):
         before = self.due_after(path[:-1])
         if before is None or before.work is Work.REPAIR:
             return before
-        limits = [*self._by_schedule(path), *(self._watching if self._weld.history.find else self._by_engine)(path)]
+        limits = [*(self._watching if self._weld.history.find else self._by_engine)(path), *self._by_schedule(path)]
         within = (limit for limit in limits if limit.day <= self._terms.horizon)
         return min(within, key=lambda limit: (limit.day, limit.work is not Work.REPAIR), default=None)
 
-    def _inspection(self, day: datetime.date, path: Path) -> Due:
-        scheduled = self._schedule[len(path) : len(path) + 1]
-        return Due(max(day, path[-1][0] + _DAY), Work.INSPECT, (scheduled and scheduled[0].method) or self._method)
+    def _inspection(self, day: datetime.date, path: Path, method: str = "") -> Due:
+        """A visit that the weld itself needs is by the schedule's method, unless that can miss a failed weld."""
+        scheduled = (visit.method for visit in self._schedule[len(path) : len(path) + 1] if visit.method)
+        method = method or next((it for it in scheduled if Method(it).proves_survival), str(self._weld.planned_method))
+        return Due(max(day, path[-1][0] + _DAY), Work.INSPECT, method)
 
     def _by_schedule(self, path: Path) -> list[Due]:
         """Whatever set the schedule's dates, its repair is never put off and its gaps are never widened."""
@@ -93,7 +95,7 @@ class WeldNeed(Need):
             gap = pair[1].day - pair[0].day
             years = round(gap.days / DAYS_PER_YEAR)
             latest = years_after(day, years) if abs(gap.days - years * DAYS_PER_YEAR) < 1.5 else day + gap
-            limits.append(self._inspection(latest, path))
+            limits.append(self._inspection(latest, path, pair[1].method))
         return limits
 
     def _watching(self, path: Path) -> list[Due]:
@@ -110,8 +112,11 @@ class WeldNeed(Need):
             return []
         days = [years_after(day, intervals.longest_years)] if self._due_date else []
         if (crossing := outlook.first_above(weld.target, year, weld.end)) is not None:
+            # The weld's planned method stands in for a policy's that does not hold the target.
             if crossing - year < intervals.shortest_years:
-                return [Due(max(weld.history.date(crossing), day), Work.REPAIR)]
+                if path[-1][1] == weld.planned_method:
+                    return [Due(max(weld.history.date(crossing), day), Work.REPAIR)]
+                return [self._inspection(weld.history.date(crossing), path, str(weld.planned_method))]
             days.append(weld.history.date(crossing))
         if policy and days:
             wanted = [years_after(day, policy.interval_years)] if policy.interval_years else []

@@ -9,12 +9,14 @@ from django.db.models import Exists, F, OuterRef, Q
 from django.dispatch import receiver
 from django.utils import timezone
 
+from analysis.planning.anomalies import CRACK
 from analysis.planning.campaigns.search import plan_campaigns
 from analysis.planning.outcome import Cause
 from analysis.wording import count_text
 from integrity.accounts.models import Ability, User
 from integrity.assessments.models import Assessment, Result
 from integrity.assessments.reassess import assessed
+from integrity.findings.anomaly_models import Task
 from integrity.jobs import kinds
 from integrity.jobs.broker import has_workers
 from integrity.jobs.models import LIVE, Job
@@ -67,6 +69,8 @@ def _let_documents_pass(platform_id: int) -> None:
 def _notices(platform: Platform, reading: Reading, settled: bool) -> Iterator[str]:
     if unknown := Result.objects.filter(assessment=platform.assessment_id, cause=Cause.UNASSESSED).count():
         yield f"Not assessed, and so missing from this plan: {count_text(unknown, 'hot spot')}."
+    if tasks := Task.objects.filter(platform=platform).exclude(kind=CRACK).count():
+        yield f"Work that other findings call for is not in this plan: {count_text(tasks, 'task')}. See Upcoming."
     if reading.terms.exposure is None:
         yield "The exposure category is not set, so its survey levels are not planned."
     if not settled:

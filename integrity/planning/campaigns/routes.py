@@ -64,7 +64,7 @@ class PlanningSettingsViewSet(ReadOnly):
     def get_object(self) -> PlanningSettings:
         return PlanningSettings.of(super().get_object())
 
-    def paginate_queryset(self, queryset: Any) -> list[PlanningSettings]:
+    def paginate_queryset(self, queryset: Any) -> list[Any]:
         return [PlanningSettings.of(platform) for platform in super().paginate_queryset(queryset) or ()]
 
     def partial_update(self, request: Request, pk: str) -> Response:

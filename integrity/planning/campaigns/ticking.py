@@ -9,7 +9,7 @@ from django.db.models import Max, Min
 from django.utils import timezone
 
 from analysis.planning.campaigns.needs import Work
-from analysis.planning.records import Finding, Method
+from analysis.planning.records import Finding, Method, RepairState
 from integrity.assessments.models import Result
 from integrity.findings.models import Inspection, Repair
 from integrity.planning.campaigns.models import Campaign, CampaignItem, Key, LevelSurvey, Phase
@@ -35,13 +35,18 @@ def await_records(campaign: Campaign, items: Iterable[CampaignItem]) -> None:
     known = {work: model.objects.aggregate(id=Max("pk"))["id"] or 0 for work, (model, _) in _RECORDS.items()}
     results = Result.objects.filter(assessment=campaign.platform.assessment_id)
     seen = dict(results.values_list("hot_spot", "last_inspected"))
+    # A repair that is only planned may yet be marked as done.
+    plans = Repair.objects.filter(hot_spot__platform=campaign.platform, state=RepairState.PLANNED, withdrawn=False)
+    planned = dict(plans.order_by().values_list("hot_spot").annotate(Min("pk")))
     first = max(campaign.date - _EARLY, timezone.localdate() - _BEFORE_APPROVAL)
     for item in items:
         item.known_id, item.counts_from = known[item.work], max(first, seen.get(item.hot_spot_id or 0) or first)
+        if item.work == Work.REPAIR and item.hot_spot_id in planned:
+            item.known_id = planned[item.hot_spot_id] - 1
 
 
 def _records(platform: Platform, items: list[CampaignItem], work: str) -> dict[Key, list[Any]]:
-    found = defaultdict(list)
+    found: dict[Key, list[Any]] = defaultdict(list)
     if known := [item.known_id for item in items if item.work == work]:
         mine = {"platform" if work == Work.SURVEY else "hot_spot__platform": platform}
         for row in _RECORDS[work][0].objects.filter(withdrawn=False, pk__gt=min(known), **mine).order_by("date", "pk"):
@@ -50,6 +55,8 @@ def _records(platform: Platform, items: list[CampaignItem], work: str) -> dict[K
 
 
 def _does(record: Any, item: CampaignItem, after: datetime.date) -> bool:
+    if isinstance(record, Repair) and record.state == RepairState.PLANNED:
+        return False
     if isinstance(record, Inspection):
         # A clean result by a method that can miss a failed weld does not stand in for a better one.
         if (
