@@ -1,1 +1,1 @@
-"""Random variables."""
+"""Random variables, and the probability that a limit state or a system of them fails."""
