@@ -22,7 +22,7 @@ lint: export DJANGO_SETTINGS_MODULE = tests.settings
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy --no-incremental  # its cache misses new relations between models
 	$(BIN)/lint-imports
 	$(BIN)/python -m django makemigrations --check --dry-run
 	$(BIN)/python -m django spectacular --validate --fail-on-warn --file /dev/null

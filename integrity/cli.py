@@ -16,14 +16,12 @@ _COMMANDS = (
     *_OFFLINE,
     *("demo", "serve", "worker", "user", "token", "backup", "restore"),
     *("platform", "import", "export", "log", "record", "reassess", "upcoming", "certificate", "jobs"),
-    *("notifications", "search", "changes"),
-    *("anomaly", "attachment"),
-    "campaign",
+    *("anomaly", "attachment", "campaign", "policy", "what-if", "notifications", "search", "changes"),
 )
 
 
 def _module_of(command: str) -> str:
-    return "import_" if command == "import" else command
+    return "import_" if command == "import" else command.replace("-", "_")
 
 
 def _summary(command: str) -> str:

@@ -4,7 +4,7 @@ from rest_framework.routers import DefaultRouter
 
 from integrity.accounts import pages as accounts
 from integrity.assessments import pages as assessments
-from integrity.assessments.api import AssessmentViewSet, StudyViewSet
+from integrity.assessments.api import AssessmentViewSet
 from integrity.certificates import pages as certificates
 from integrity.certificates.api import CertificateViewSet
 from integrity.exchange import pages as exchange
@@ -19,9 +19,10 @@ from integrity.notifications.api import NotificationViewSet
 from integrity.overview import bulk_edit, change_log, search
 from integrity.overview import pages as overview
 from integrity.overview.api import HotSpotViewSet, PlatformViewSet
-from integrity.planning import upcoming
+from integrity.planning import scenario_pages, upcoming
 from integrity.planning.campaigns import pages as campaigns
 from integrity.planning.campaigns import routes as campaign_routes
+from integrity.planning.scenario_api import StudyViewSet
 from integrity.register import pages as register
 
 router = DefaultRouter()
@@ -50,6 +51,5 @@ api = [
     *router.urls,
 ]
 subjects = (overview, exchange, certificates, campaigns, upcoming, assessments, findings, register, jobs, accounts)
-across = (search, change_log, bulk_edit, notifications)
-urlpatterns = [path("api/v1/", include((api, "api"))), *(url for part in (*subjects, *across) for url in part.urls)]
-urlpatterns += [*survey_pages.urls, *anomaly_pages.urls, *attachment_pages.urls]
+parts = (scenario_pages, survey_pages, anomaly_pages, attachment_pages, search, change_log, bulk_edit, notifications)
+urlpatterns = [path("api/v1/", include((api, "api"))), *(url for part in (*subjects, *parts) for url in part.urls)]

@@ -9,10 +9,16 @@ from analysis.studies.base import Report, Result, Study
 from analysis.studies.fatigue import FatigueStudy
 from analysis.studies.platform_policy import PlatformPolicyStudy
 from analysis.studies.policy import PolicyStudy
+from analysis.studies.what_if import WhatIfStudy
 
 __all__ = ["ConvergenceError", "InputError", "run_study"]
 
-KINDS: dict[str, type[Study]] = {"fatigue": FatigueStudy, "policy": PolicyStudy, "platform_policy": PlatformPolicyStudy}
+KINDS: dict[str, type[Study]] = {
+    "fatigue": FatigueStudy,
+    "policy": PolicyStudy,
+    "platform_policy": PlatformPolicyStudy,
+    "what_if": WhatIfStudy,
+}
 
 
 def parse_study(data: object) -> Study:

@@ -186,6 +186,10 @@ class Study(models.Model):
         return self.job.state if self.job else State.QUEUED
 
     @property
+    def is_stale(self) -> bool:
+        return self.platform is not None and self.platform.revision != self.revision
+
+    @property
     def can_be_adopted(self) -> bool:
         proposes = bool(self.result and ("adopted_policy" in self.result or self.input.get("change")))
         return proposes and self.platform_id is not None and self.adopted_at is None

@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 from django.urls import reverse
 
-from analysis.planning.outcome import Cause, Status
+from analysis.planning.anomalies import AnomalyState
+from analysis.planning.outcome import Cause, Status, status_on
+from analysis.planning.tasks import Task
 from analysis.wording import date_text
 from integrity.assessments.models import Result
 from integrity.certificates.models import IN_FORCE, Standing
+from integrity.findings.anomaly_models import Anomaly
 from integrity.notifications.models import Topic
+from integrity.planning.campaigns.models import CampaignItem
 from integrity.register.models import Platform
 
 EXPIRY_NOTICE = datetime.timedelta(days=30)
@@ -50,6 +54,31 @@ def _of_welds(platform: Platform) -> Iterator[Condition]:
             yield Condition(f"due {work}", Topic.DUE, "Due within a year", dated, upcoming)
 
 
+def _of_other_work(platform: Platform, today: datetime.date) -> Iterator[Condition]:
+    """Special inspections, anomalies' dates and the like, and the next survey of each level."""
+    tasks = map(Task.from_json, platform.assessment.tasks if platform.assessment else ())
+    work = [(f"{t.work} {t.kind} {t.place.key}", t.due_date, t.reason, "tasks") for t in tasks]
+    surveys = CampaignItem.objects.open().filter(campaign__platform=platform, level__isnull=False)
+    first = {item.level: item for item in surveys.order_by("-campaign__date")}.values()
+    work += [
+        (f"survey {i.level}", i.due_date, f"{i} by {date_text(i.due_date)}", "campaigns") for i in first if i.due_date
+    ]
+    for key, day, words, page in work:
+        status, link = status_on(today, Cause.NONE, day), f"{reverse(page)}?platform={platform.pk}"
+        if status in (Status.OVERDUE, Status.DUE_NOW):
+            yield Condition(f"overdue {key} {day}", Topic.OVERDUE, "Due now or overdue", words.rstrip("."), link)
+        elif status is Status.DUE_SOON:
+            yield Condition(f"due {key} {day}", Topic.DUE, "Due within a year", words.rstrip("."), link)
+
+
+def _of_anomalies(platform: Platform) -> Iterator[Condition]:
+    link = f"{reverse('anomalies')}?platform={platform.pk}"
+    for it in Anomaly.objects.filter(platform=platform, withdrawn=False, state=AnomalyState.OPEN).select_related(
+        "hot_spot"
+    ):
+        yield Condition(f"anomaly {it.pk}", Topic.ANOMALY, "Anomaly opened", str(it), link)
+
+
 def _of_certificates(platform: Platform, today: datetime.date) -> Iterator[Condition]:
     for it in platform.certificates.filter(state__in=IN_FORCE).defer("content"):
         link, until = it.get_absolute_url(), date_text(it.valid_until)
@@ -65,4 +94,6 @@ def _of_certificates(platform: Platform, today: datetime.date) -> Iterator[Condi
 
 def conditions_of(platform: Platform, today: datetime.date) -> Iterator[Condition]:
     yield from _of_welds(platform)
+    yield from _of_other_work(platform, today)
+    yield from _of_anomalies(platform)
     yield from _of_certificates(platform, today)

@@ -14,6 +14,8 @@ from integrity.jobs import kinds
 from integrity.notifications.conditions import conditions_of
 from integrity.notifications.models import Topic, Watch
 from integrity.notifications.operations import notify
+from integrity.planning.campaigns.flags import conflict_raised
+from integrity.planning.campaigns.models import Campaign
 from integrity.register.models import Platform
 from integrity.register.revisions import lock
 
@@ -23,7 +25,7 @@ _RUN_FAILED = "run failed"
 
 def _some(items: list[str]) -> str:
     more = f" and {len(items) - _NAMED:,} more" if len(items) > _NAMED else ""
-    return ", ".join(items[:_NAMED]).removesuffix(".") + more
+    return "; ".join(items[:_NAMED]).removesuffix(".") + more
 
 
 @transaction.atomic
@@ -58,6 +60,11 @@ def _on_failure(platform: Platform, message: str, **kwargs: Any) -> None:
         notify(platform, Topic.FAILURE, f"It could not be reassessed. {message}", platform.get_absolute_url())
         watch.told.append(_RUN_FAILED)
         watch.save()
+
+
+@receiver(conflict_raised)
+def _on_conflict(campaign: Campaign, message: str, **kwargs: Any) -> None:
+    notify(campaign.platform, Topic.CAMPAIGN, f"{campaign} is in conflict. {message}", campaign.get_absolute_url())
 
 
 @kinds.on_tick

@@ -18,6 +18,7 @@ from integrity.assessments.api import ResultSerializer
 from integrity.assessments.plots import curves_for
 from integrity.jobs.api import JobSerializer
 from integrity.overview.lists import HotSpotFilters, PlatformFilters
+from integrity.planning.scenario_api import ScenarioActions
 from integrity.register import operations
 from integrity.register.bulk_api import BulkViewSet
 from integrity.register.models import Freshness, HotSpot, Platform
@@ -54,7 +55,7 @@ class FigureSerializer(serializers.Serializer[Any]):
     overridden = serializers.BooleanField()
 
 
-class PlatformViewSet(TrackedViewSet):
+class PlatformViewSet(ScenarioActions, TrackedViewSet):
     """Jackets, cranes and any other structure with welds."""
 
     queryset = Platform.objects.all()

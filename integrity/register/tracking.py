@@ -40,6 +40,8 @@ class Tracked(models.Model):
     def assign(self, record: Input) -> Self:
         columns = {field.name for field in self._meta.fields}
         for name, value in record.model_dump().items():
+            if isinstance(value, dict):
+                value = record.model_dump(mode="json")[name]
             if name in columns:
                 blank = value is None and not self._meta.get_field(name).null
                 setattr(self, name, "" if blank else str(value) if isinstance(value, str) else value)

@@ -103,3 +103,19 @@ def test_the_demo_refuses_a_database_that_holds_somebodys_own_data(tmp_path):
     site = Site(tmp_path)
     site.run("user", "add", "engineer", "--role", "engineer")
     assert "your own data" in site.run("demo", "--port", "0", status=2).stderr
+
+
+def test_a_what_if_is_shown_and_then_adopted(weldwatch, platform):
+    said = weldwatch("what_if", "Alpha", "--more-years", 10, "--cost", "campaign=1e5")
+    assert "What if we serve 10 years longer?" in said
+    study = said.split("policy adopt ")[1].split()[0]
+    assert "Adopted" in weldwatch("policy", "adopt", study, "--user", "engineer")
+    assert "1 Jun 2056" in weldwatch("platform", "list")
+    assert "end_of_service: 2046-06-01 to 2056-06-01" in weldwatch("changes", "--who", "engineer")
+
+
+def test_search_and_the_inbox(weldwatch, platform):
+    weldwatch("log", "inspection", "K1", "--method", "EC", "--result", "found", "--note", "At the saddle")
+    assert "EC on 15 Jan 2026" in weldwatch("search", "saddle")
+    assert "Anomaly opened" in weldwatch("notifications", "planner", "--read")
+    assert weldwatch("notifications", "planner") == "Nothing is unread."
