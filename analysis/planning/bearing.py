@@ -1,6 +1,7 @@
 """Which findings bear on which weld's fatigue."""
 
 import datetime
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -27,6 +28,25 @@ def findings_by_weld(
     return {tag: list(own) for tag, own in found.items()}
 
 
+def _telling_potentials(findings: list[SurveyFinding], basis: DesignBasis) -> Iterator[SurveyFinding]:
+    """Yield the bad potentials, and each good one that is its place's first after a bad one that it might lift."""
+    readings = sorted((f for f in findings if f.potential_mv is not None), key=lambda finding: finding.date)
+    # By a place's key, or by its breadth: the latest earlier day with a bad reading there.
+    lost: dict[object, datetime.date] = {}
+    good: dict[object, datetime.date] = {}
+    for day, group in itertools.groupby(readings, key=lambda finding: finding.date):
+        same_day = [(reading, reading.place, is_unprotected(reading, basis)) for reading in group]
+        for reading, place, bad in same_day:
+            wider = (place.key, *range(place.breadth + 1, 3))
+            if bad or any(lost[key] >= good.get(place.key, lost[key]) for key in wider if key in lost):
+                yield reading
+        for _, place, bad in same_day:
+            if bad:
+                lost[place.key] = lost[place.breadth] = day
+            else:
+                good[place.key] = day
+
+
 def _of_findings(
     places: Places, findings: list[SurveyFinding], basis: DesignBasis
 ) -> Iterator[tuple[SurveyFinding, list[HotSpot]]]:
@@ -34,9 +54,9 @@ def _of_findings(
     for finding in sorted(findings, key=lambda finding: finding.date, reverse=True):
         if is_unprotected(finding, basis):
             first_lost |= {spot.tag: finding.date for spot in places.covered_by(finding.place)}
+    telling = set(_telling_potentials(findings, basis))
     for finding in findings:
-        if finding.potential_mv is not None and first_lost:
-            # A good potential matters only as the end of a spell without protection.
+        if finding in telling:
             spots = [
                 spot
                 for spot in places.covered_by(finding.place)

@@ -2,6 +2,7 @@
 
 import datetime
 from typing import Any
+from urllib.parse import urlencode
 
 from django.conf import settings
 from django.db import models
@@ -107,7 +108,8 @@ class Task(Placed):
             return reverse("anomaly", args=[self.anomaly_id])
         if self.kind == CRACK:
             return f"{reverse('repairs')}?hot_spot={self.hot_spot_id}&state=planned"
-        return f"{reverse('findings')}?platform={self.platform_id}&kind={self.kind}"
+        only = {"platform": self.platform_id, "kind": self.kind, "hot_spot": self.hot_spot_id, "member": self.member}
+        return f"{reverse('findings')}?{urlencode({name: value for name, value in only.items() if value})}"
 
     @property
     def status(self) -> Status:

@@ -1,11 +1,14 @@
 """What the pages of platforms, hot spots and records show of findings, anomalies and tasks."""
 
+import datetime
 from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import Q
+from django.utils import timezone
 
 from analysis.planning.anomalies import CRACK
+from analysis.planning.outcome import DUE_SOON_DAYS
 from integrity.findings.anomaly_models import Anomaly
 from integrity.findings.attachments import LIMITS, attached_to
 from integrity.findings.models import Finding, Inspection, Record
@@ -31,7 +34,9 @@ def beside_record(row: Record | Finding, user: Any) -> dict[str, Any]:
 
 def tasks_of(platforms: Iterable[Platform]) -> dict[str, Any]:
     tasks = TASKS.rows().filter(platform__in=platforms)
-    return {"tasks": tasks[:_SHOWN], "task_count": tasks.count()}
+    soon = timezone.localdate() + datetime.timedelta(DUE_SOON_DAYS)
+    near, later = tasks.filter(due_date__lte=soon)[:_SHOWN], tasks.filter(due_date__gt=soon)[:_SHOWN]
+    return {"tasks": near, "later_tasks": later, "task_count": tasks.count()}
 
 
 def around_hot_spot(spot: HotSpot) -> dict[str, Any]:

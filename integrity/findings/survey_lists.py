@@ -10,6 +10,7 @@ from analysis.planning.anomalies import AnomalyState
 from analysis.planning.findings import MEASURES, UNITS, SurveyFinding
 from analysis.planning.records import RepairState
 from analysis.planning.tasks import Work
+from analysis.wording import date_text
 from integrity.findings.anomaly_models import Anomaly, Task, anomaly_kinds
 from integrity.findings.models import Finding, finding_kinds
 from integrity.web import filters, tables
@@ -79,6 +80,9 @@ class FindingTable(tables.Table):
     report = tables.Column()
     note = tables.Column()
     accepted = tables.Column()
+
+    def render_date(self, record: Finding) -> str:
+        return date_text(record.date)
 
     def render_reading(self, record: Finding) -> str:
         if record.repair:

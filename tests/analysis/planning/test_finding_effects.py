@@ -171,3 +171,14 @@ def test_a_prediction_does_not_see_its_own_reading_or_later_ones():
     assert [p[3:] for p in steady] == [p[3:] for p in jump]
     assert [p.standing for p in jump[1:]] == ["within", "above"]
     assert steady[1].low_mm < 2.0 < steady[1].high_mm
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_potentials_left_out_of_a_weld_s_records_would_change_nothing(seed):
+    dice, places = random.Random(seed), [{}, {"location": "Leg"}, {"member": "B1"}, {"tag": "A"}, {"tag": "C"}]
+    readings = [
+        potential(f"{dice.randrange(2008, 2020)}-01-01", dice.choice([-700, -900, -900]), **dice.choice(places))
+        for _ in range(20)
+    ]
+    kept, covering = snapshot(*readings).welds[0].findings, [reading for reading in readings if reading.tag != "C"]
+    assert unprotected_spells(kept, BASIS) == unprotected_spells(covering, BASIS)
