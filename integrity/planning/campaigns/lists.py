@@ -5,6 +5,7 @@ from django.db.models import Count, QuerySet
 from django.utils.safestring import SafeString
 from django_tables2 import A
 
+from analysis.wording import date_text
 from integrity.planning.campaigns.models import LEVELS, Campaign, Phase
 from integrity.web import filters, tables
 from integrity.web.badges import badge
@@ -51,6 +52,9 @@ class CampaignTable(tables.Table):
     cost = tables.Number()
     notices = tables.Column("Notes", orderable=False)
     approver = tables.Column("Approved by")
+
+    def render_date(self, record: Campaign) -> str:
+        return date_text(record.date)
 
     def render_conflicts(self, value: list[str]) -> SafeString | str:
         return badge("conflict", f"Conflict ({len(value):,})") if value else "-"
