@@ -119,8 +119,6 @@ def _failed(job: Job, message: str) -> None:
         CampaignPlan.objects.filter(platform=job.subject_id).update(failure=message)
 
 
-# A queue of its own, so that planning holds up neither a reassessment nor a certificate.
-kinds.THREADS.setdefault("campaigns", 1)
 kinds.register(kinds.Kind(PLAN, "campaigns", _plan, Ability.PLAN, _failed))
 
 
