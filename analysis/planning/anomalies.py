@@ -12,7 +12,7 @@ from analysis.planning.history import read_history
 from analysis.planning.limits import breach_of
 from analysis.planning.records import Finding, Inspection, Repair, RepairState
 from analysis.planning.series import Series
-from analysis.planning.snapshot import DAYS_PER_YEAR, Terms, WeldRecords
+from analysis.planning.snapshot import Terms, WeldRecords
 
 CRACK = "crack"
 
@@ -56,10 +56,10 @@ def crack_anomalies(records: WeldRecords, terms: Terms) -> Iterator[Anomaly]:
     """Any crack is outside the limits. It is closed by whatever makes the assessment count it as gone."""
     if all(inspection.result is Finding.NO_FIND for inspection in records.inspections):
         return
-    for crack in read_history(records, terms.installed, terms.basis).cracks:
-        find = crack.find
-        days = 0 if crack.failed else int(terms.basis.intervals.open_find_years * DAYS_PER_YEAR)
-        summary, respond_by = f"At {find.tag}, {find}", find.date + datetime.timedelta(days)
+    history = read_history(records, terms.installed, terms.basis)
+    for crack in history.cracks:
+        find, years = crack.find, 0.0 if crack.failed else terms.basis.intervals.open_find_years
+        summary, respond_by = f"At {find.tag}, {find}", history.date(history.later(history.year(find.date), years))
         yield Anomaly(CRACK, Place(find.tag), crack.readings, find, summary, crack.repair, respond_by, crack.failed)
 
 

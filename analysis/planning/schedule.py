@@ -81,9 +81,11 @@ def _due(weld: Weld, crossing: float | None) -> Due | None:
             limits.append(Due(history.year(history.unconfirmed_grinding.date), Cause.UNCONFIRMED_GRINDING))
         if unexplained := weld.unexplained_find:
             limits.insert(0, Due(history.year(unexplained.date), Cause.IMPLAUSIBLE_FIND))
-    elif limits or weld.sn_life.annual_pf(weld.end - history.year(history.crack_start)) > weld.target:
+    elif limits or weld.leans_on_inspections:
         # A weld that leans on inspections is never left longer than this; one that needs none has no date.
         limits.append(Due(history.later(_last_seen(weld), longest), Cause.LONGEST_INTERVAL))
+    if history.flooding:
+        return Due(min([history.year(history.flooding.date), *(limit.year for limit in limits)]), Cause.FLOODED_MEMBER)
     return min((limit for limit in limits if limit.year <= weld.end), key=lambda limit: limit.year, default=None)
 
 

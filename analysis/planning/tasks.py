@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
+from dateutil.relativedelta import relativedelta
+
 from analysis.planning.anomalies import CRACK, Anomaly, AnomalyState, crack_anomalies, survey_anomalies
 from analysis.planning.corrosion import LEAST_AGE_YEARS
 from analysis.planning.findings import EVENTS, FindingKind, Place, Places, SurveyFinding
@@ -79,6 +81,10 @@ def _after(day: datetime.date, years: float) -> datetime.date:
     return day + datetime.timedelta(int(min(years, _FAR_YEARS) * DAYS_PER_YEAR + 1e-6))
 
 
+def _next_survey(day: datetime.date, terms: Terms) -> datetime.date:
+    return day + relativedelta(months=int(12 * terms.basis.responses.monitoring_years))
+
+
 def _of_repair(repair: Repair | SurveyFinding, kind: str, place: Place) -> Task:
     reason = f"The {repair}{f' at {place}' * (kind == CRACK)} earns no credit until it is marked done."
     return Task(repair.date, Work.PLANNED_REPAIR, kind, place, reason)
@@ -95,7 +101,7 @@ def _of_anomaly(anomaly: Anomaly, terms: Terms) -> Iterator[Task]:
     elif anomaly.state is AnomalyState.ACCEPTED and not event and anomaly.kind != CRACK:
         if latest.date > anomaly.governing.date and anomaly.kind == FindingKind.CP_POTENTIAL:
             return  # Protection is back, and there is nothing left to watch.
-        work, day = Work.MONITOR, _after(latest.date, terms.basis.responses.monitoring_years)
+        work, day = Work.MONITOR, _next_survey(latest.date, terms)
         reason += " An engineer accepted it; survey it again."
     else:
         return
@@ -122,7 +128,7 @@ def _wall_forecast(series: Series, places: Places, terms: Terms) -> tuple[dateti
         return None  # It is an anomaly already.
     opening = f"At {series.place}, {thinnest.value:g} mm of {nominal_mm:g} mm is left, and {loss}."
     if loss.rate_std is None:
-        return _after(thinnest.date, terms.basis.responses.monitoring_years), f"{opening} Measure it again."
+        return _next_survey(thinnest.date, terms), f"{opening} Measure it again."
     cautious, expected = (_after(series.start, loss.age_at(allowance, r)) for r in (loss.cautious_rate, loss.rate))
     likely = f"{expected:%b %Y}" if expected <= terms.horizon else "after the end of service"
     used_up = f"The {allowance:g} mm allowance may be used up by {date_text(cautious)} (best estimate: {likely})."

@@ -3,7 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -16,10 +16,10 @@ from analysis.planning.exposure import exposure_of
 from analysis.planning.history import Part, read_history
 from analysis.planning.records import HotSpot, Inspection, Method
 from analysis.planning.snapshot import Terms, WeldRecords
-from analysis.probability.distributions import Lognormal, exponential
+from analysis.probability.distributions import Lognormal, Normal, exponential
 from analysis.updating.calibration import TOLERANCE, Calibration, CrackAssumptions, calibrate
 from analysis.updating.detection import Detection
-from analysis.updating.evidence import Find, Grinding, NoFind, RateChange, ThroughWall, WeldRepair
+from analysis.updating.evidence import Event, Find, Grinding, NoFind, RateChange, ThroughWall, WeldRepair
 from analysis.updating.plausibility import predicted_chances
 from analysis.updating.quadrature import QuadraturePosterior, QuadratureUpdater
 from analysis.updating.shared_stress import SharedStress
@@ -127,6 +127,21 @@ class Weld:
     @property
     def governing_model(self) -> CrackModel:
         return self._doubting_model if self.implausible else self.model
+
+    def at_steady_rate(self) -> tuple[CrackModel, list[Event]]:
+        """Return a model and a history for planners that know one growth rate from today on.
+
+        That rate is the highest that the weld will see in service. The past is exact: it runs at its share of it.
+        """
+        model, changes = self.governing_model, self.exposure.changes
+        if not changes:
+            return model, self.part.events
+        highest, start = self.exposure.highest_from(self.now), self.part.start_year
+        past = [RateChange(start, 1.0), *(change for change in changes if change.year < self.now)]
+        shares = [RateChange(change.year, change.factor / highest) for change in past]
+        ln_c = cast(Normal, model.ln_c)  # As calibration gives it.
+        faster = replace(model, ln_c=replace(ln_c, mean=ln_c.mean + math.log(highest)))
+        return faster, [*self.part.events, *shares, RateChange(max(self.now, start), 1.0)]
 
     def detection(self, method: Method) -> Detection:
         return self.terms.basis.detection_by(method, self.spot.assumed_access)

@@ -199,3 +199,23 @@ def test_findings_are_searched_edited_together_and_in_the_change_log(api, pages,
     assert "It arrived" in pages("viewer").get("/changes/").text
     api("operator").post("/api/v1/findings/bulk/", {"ids": ids, "withdraw": True, "reason": "Another platform's"})
     assert not Anomaly.objects.filter(withdrawn=False).exists()
+
+
+def test_a_flooded_member_fails_the_certificate_until_its_welds_are_cleared(api, braced, users):
+    issued = approve(Certificate.objects.get(state="draft"), users["engineer"])
+    log(braced, "flooded_member", member="B1", result="flooded")
+    assert "M1 is on a flooded member" in Certificate.objects.get(pk=issued.pk).state_reason
+    assert "2 hot spots (K1, M1)" in Certificate.objects.get(state="draft").content["missed"][0]
+    for tag in ("K1", "M1"):
+        body = {"tag": tag, "date": "2026-01-12", "method": "MPI", "result": "no_find"}
+        api("operator").post("/api/v1/inspections/", body)
+    run_here()
+    assert Certificate.objects.get(state="draft").verdict == "conditions"
+
+
+def test_flooded_member_detection_at_one_weld_is_named_at_the_others(api, braced):
+    api("operator").post(
+        "/api/v1/inspections/", {"tag": "K1", "date": "2026-01-12", "method": "FMD", "result": "found"}
+    )
+    run_here()
+    assert "New: member B1 found flooded on 12 Jan 2026" in braced.hot_spots.get(tag="M1").result.change

@@ -67,6 +67,8 @@ class PlatformModel:
                 self.warnings.append(f"{records.hot_spot.tag} is left out, with its cost and its risk: {error}")
             else:
                 self.welds.append(weld)
+                if flooding := weld.history.flooding:
+                    self.warnings.append(f"The risk at {weld.spot.tag} leaves out that {flooding}; inspect it first.")
         if not self.welds:
             raise InputError("needs at least one weld that can be assessed", "welds")
         if len({weld.spot.tag for weld in self.welds}) < len(self.welds):
@@ -116,12 +118,13 @@ class PlatformModel:
             problem.Repair(kind.value, getattr(costs.repair, kind), getattr(days, kind), grind_limit_mm=limit_mm)
             for kind in REPAIRS
         )
+        model, events = weld.at_steady_rate()
         return Joint(
             spot.tag,
-            weld._doubting_model if weld.implausible else weld.model,
+            model,
             methods,
             repairs,
-            history=tuple(replace(event, year=min(origin + event.year, today)) for event in weld.part.events),
+            history=tuple(replace(event, year=min(origin + event.year, today)) for event in events),
             start_year=min(origin + weld.part.start_year, today),
             target_annual_pf=weld.target,
             failure_cost=getattr(costs.failure, spot.consequence),

@@ -11,7 +11,7 @@ from analysis.errors import InputError
 from analysis.fracture.growth import CrackModel
 from analysis.probability.distributions import Distribution
 from analysis.updating.detection import Detection
-from analysis.updating.evidence import Event
+from analysis.updating.evidence import Event, RateChange
 
 RepairKind = Literal["grind", "weld", "replace"]
 RepairQuality = Literal["as_new", "perfect", "imperfect"]
@@ -117,6 +117,9 @@ class Joint:
     def __post_init__(self) -> None:
         if not self.methods:
             raise InputError("needs at least one inspection method", "methods")
+        changes = sorted((event for event in self.history if isinstance(event, RateChange)), key=lambda it: it.year)
+        if changes and changes[-1].factor != 1:
+            raise InputError(f"must end at the model's own growth rate, which {self.tag} is simulated at", "history")
         if all(repair.kind == "grind" for repair in self.repairs):
             raise InputError("needs a repair other than grinding, for cracks that are too deep to grind", "repairs")
         for repair in self.repairs:

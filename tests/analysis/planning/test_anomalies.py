@@ -60,7 +60,7 @@ def test_a_repair_closes_it_once_done_and_the_next_breach_is_a_new_one():
 
 def test_an_acceptance_holds_until_the_next_reading_outside_the_limits():
     accepted = scour("2019-01-01", 1.5, accepted="The piles were checked")
-    assert (states(accepted), tasks(accepted)) == ([("accepted", 1)], [("monitor", "2020-12-31")])
+    assert (states(accepted), tasks(accepted)) == ([("accepted", 1)], [("monitor", "2021-01-01")])
     assert states(accepted, scour("2019-01-01", 1.8)) == [("open", 2)]
     assert tasks(accepted, scour("2020-01-01", 1.5)) == [("close_anomaly", "2020-06-29")]
 

@@ -2,19 +2,24 @@
 
 import datetime
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import special
 
+from analysis.errors import InputError
 from analysis.planning.assessment import assess
 from analysis.planning.basis import DesignBasis, default_basis
 from analysis.planning.corrosion import wall_loss
 from analysis.planning.crack_growth import predictions
 from analysis.planning.curves import curves_of
 from analysis.planning.exposure import unprotected_spells
-from analysis.planning.outcome import Status
+from analysis.planning.outcome import Cause, Status
+from analysis.planning.stoflex.platform import PlatformModel
+from analysis.planning.stoflex.platform_costs import PlatformCosts
 from analysis.planning.weld import Weld
+from analysis.updating.evidence import RateChange
 from tests.analysis.planning.surveyed import DAY, SPOTS, finding, look, mend, outcomes, potential, snapshot, wall
 
 BASIS = default_basis()
@@ -182,3 +187,59 @@ def test_the_potentials_left_out_of_a_weld_s_records_would_change_nothing(seed):
     ]
     kept, covering = snapshot(*readings).welds[0].findings, [reading for reading in readings if reading.tag != "C"]
     assert unprotected_spells(kept, BASIS) == unprotected_spells(covering, BASIS)
+
+
+FLOODED = finding("2021-01-01", "flooded_member", member="B1", result="flooded")
+
+
+def test_a_flooded_member_leaves_none_of_its_welds_looking_fine():
+    after = outcomes(FLOODED)
+    assert [tag for tag, outcome in after.items() if outcome.cause is Cause.FLOODED_MEMBER] == ["A", "B"]
+    weld = after["B"]
+    assert (weld.status, weld.cumulative_pf, weld.schedule[0].date) == (Status.OVERDUE, 0.5, DAY("2022-01-01"))
+    assert weld.reason.startswith("Inspect now (due 1 Jan 2021): member B1 found flooded on 1 Jan 2021")
+    logged_at_a = outcomes(look("2021-01-01", "found", method="FMD"))
+    assert (logged_at_a["A"].cause, logged_at_a["B"].cause) == (Cause.FAILED, Cause.FLOODED_MEMBER)
+
+
+@pytest.mark.parametrize(
+    ("later", "cleared"),
+    [
+        (look("2021-01-01", tag="B"), True),
+        (mend("2021-02-01", tag="B"), True),
+        (look("2020-12-31", tag="B"), False),
+        (look("2021-02-01", tag="B", method="CVI"), False),
+        (look("2021-02-01", tag="A"), False),
+        (look("2021-02-01", method="FMD"), False),
+        (mend("2021-02-01", tag="B", state="planned"), False),
+    ],
+)
+def test_only_a_look_that_could_not_miss_the_leak_clears_a_weld(later, cleared):
+    assert (outcomes(FLOODED, later)["B"].cause is not Cause.FLOODED_MEMBER) == cleared
+
+
+def test_a_weld_that_corrosion_makes_lean_on_inspections_keeps_the_longest_interval():
+    platform = snapshot(potential("2005-01-01", -700), spots=SPOTS[1:2])
+    assert (Weld(platform.welds[0], platform).leans_on_inspections, outcomes()["B"].due_date) == (True, None)
+
+
+@pytest.mark.parametrize("back", [[], [potential("2016-01-01", -950)]])
+def test_the_simulation_starts_from_the_corroded_weld(back):
+    # The tolerance is the engine's 0.01 in the index on each side, and then four standard errors.
+    platform = snapshot(potential("2010-01-01", -700), *back, look("2014-01-01"), spots=SPOTS[:1])
+    weld, model = Weld(platform.welds[0], platform), PlatformModel(platform, PlatformCosts())
+    years = np.array([weld.now, weld.now + 5, weld.end])
+    expected = weld.outlook(None).posteriors[-1].life.cumulative_pf(years)
+    simulated = model.present.joints[0].posterior.life.cumulative_pf(years)
+    assert np.abs(special.ndtri(simulated) - special.ndtri(expected)).max() < 0.02
+    failures = model.cost({}, 40_000).outcome.joints[0].failures
+    assert failures.mean == pytest.approx(expected[-1], abs=4 * failures.standard_error + 0.03 * expected[-1])
+
+
+def test_the_simulation_is_never_kinder_to_a_thinning_wall_and_refuses_a_rate_that_it_would_ignore():
+    platform = snapshot(wall("2020-01-01", 18), spots=SPOTS[:1])
+    weld, now = Weld(platform.welds[0], platform), PlatformModel(platform, PlatformCosts()).present.joints[0]
+    years = np.linspace(weld.now + 1, weld.end, 5)
+    assert (now.posterior.life.cumulative_pf(years) > weld.outlook(None).posteriors[-1].life.cumulative_pf(years)).all()
+    with pytest.raises(InputError, match="growth rate"):
+        replace(now.joint, history=(RateChange(3.0, 2.0),))
