@@ -14,7 +14,8 @@ def _not_a_truth_value(value: object) -> object:
     return value
 
 
-Number = Annotated[float, BeforeValidator(_not_a_truth_value)]
+NOT_A_TRUTH_VALUE = BeforeValidator(_not_a_truth_value)
+Number = Annotated[float, NOT_A_TRUTH_VALUE]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Probability = Annotated[Number, Field(gt=0, lt=1)]

@@ -54,10 +54,26 @@ def _copy(source: str, target: str) -> None:
             cursor.execute(statement)
 
 
-def back_up(path: Path) -> None:
+def _holds_data() -> bool:
+    return Platform.objects.exists() or User.objects.exists()
+
+
+def _is_ours(path: Path) -> bool:
+    try:
+        with contextlib.closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro&immutable=1", uri=True)) as file:
+            ours = file.execute("SELECT 1 FROM django_migrations WHERE app = 'integrity'").fetchone()
+            return bool(ours) and file.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+    except sqlite3.DatabaseError:
+        return False
+
+
+def back_up(path: Path, replace: bool = False) -> None:
     """Write a consistent copy of everything, while the service runs. The file appears whole or not at all."""
     if path.resolve() == Path(connection.settings_dict["NAME"]).resolve():
         raise InputError("is the database itself", str(path))
+    if not replace and path.is_file() and path.stat().st_size and not (_holds_data() and _is_ours(path)):
+        why = "it is not a Weldwatch backup" if _holds_data() else f"the database in {settings.DATA_DIR} is empty"
+        raise InputError(f"was not overwritten, because {why}; use --replace if you mean it", str(path))
     try:
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             draft = Path(folder) / "backup"
@@ -73,17 +89,6 @@ def back_up(path: Path) -> None:
         raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
 
 
-def _check(copy: Path, path: Path) -> None:
-    try:
-        with contextlib.closing(sqlite3.connect(copy)) as file:
-            ours = file.execute("SELECT 1 FROM django_migrations WHERE app = 'integrity'").fetchone()
-            if ours and file.execute("PRAGMA integrity_check").fetchone() == ("ok",):
-                return
-    except sqlite3.DatabaseError:
-        pass
-    raise InputError("is not a Weldwatch backup, or is damaged", str(path))
-
-
 def restore(path: Path, replace: bool) -> Path | None:
     """Load a backup. If that replaces any data, return the file in which the data was kept first."""
     with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as folder:
@@ -92,8 +97,9 @@ def restore(path: Path, replace: bool) -> Path | None:
             shutil.copyfile(path, copy)
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}", str(path)) from None
-        _check(copy, path)
-        if Platform.objects.exists() or User.objects.exists():
+        if not _is_ours(copy):
+            raise InputError("is not a Weldwatch backup, or is damaged", str(path))
+        if _holds_data():
             if not replace:
                 raise InputError("the database is not empty; use --replace, which first saves what it holds")
             kept = settings.DATA_DIR / f"before-restore-{timezone.now():%Y%m%d-%H%M%S}-{os.getpid()}.sqlite3"

@@ -1,6 +1,8 @@
 """What a hot spot's records mean: the events that the updating engine reads, and the state that they leave."""
 
 import datetime
+import functools
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -13,7 +15,10 @@ from analysis.planning.records import Finding, HotSpot, Inspection, Method, Repa
 from analysis.planning.snapshot import DAYS_PER_YEAR, WeldRecords
 from analysis.updating.evidence import Event, Find, Grinding, NoFind, Observation, Reading, ThroughWall, WeldRepair
 
-_RESULTS, _METHODS, _KINDS = list(Finding), list(Method), list(RepairKind)
+_METHODS, _KINDS = list(Method), list(RepairKind)
+_RANKS = {Finding.NO_FIND: 0, Finding.FOUND: 1, Finding.MEASURED: 1, Finding.THROUGH_WALL: 2}
+#: A grinding this many sizing errors short of a crack's measured depth cannot have removed it.
+_SHORT_BY = 3.0
 
 
 class Entry(NamedTuple):
@@ -57,6 +62,7 @@ class History:
     find: Inspection | None = None
     #: A grinding of that crack which no clean inspection has confirmed.
     unconfirmed_grinding: Repair | None = None
+    ground_since_find_mm: float = 0.0
     failure: Inspection | None = None
     warnings: list[str] = field(default_factory=list)
     cracks: list[Crack] = field(default_factory=list)
@@ -81,23 +87,30 @@ class History:
         self.find = self.unconfirmed_grinding = self.failure = None
 
 
-def _severity(record: Inspection | Repair) -> tuple[int, float, float, bool]:
+def _severity(record: Inspection | Repair, basis: DesignBasis) -> tuple[float, ...]:
+    """Cracks rank by depth. A length stands for the least depth that goes with it, so a long crack is never hidden."""
+    depth_mm = record.depth_mm or 0.0
     if isinstance(record, Repair):
-        return 0, record.depth_mm or 0, 0, False
-    return _RESULTS.index(record.result), record.depth_mm or 0, record.length_mm or 0, not record.accepted
+        return (depth_mm,)
+    length_mm, aspect = record.length_mm or 0.0, basis.aspect
+    least_mm = length_mm / 2 * aspect.median * math.exp(-2 * aspect.ln_std)
+    return _RANKS[record.result], max(depth_mm, least_mm), depth_mm, length_mm, not record.accepted
 
 
-def in_order(inspections: Iterable[Inspection], repairs: Iterable[Repair]) -> list[Inspection | Repair]:
+def in_order(
+    inspections: Iterable[Inspection], repairs: Iterable[Repair], basis: DesignBasis
+) -> list[Inspection | Repair]:
     """Order a day as finding, repair, inspection after repair. Of one method's repeats, the worst counts."""
+    severity = functools.partial(_severity, basis=basis)
     kept: dict[tuple[datetime.date, int, int], Inspection | Repair] = {}
     keyed: list[tuple[tuple[datetime.date, int, int], Inspection | Repair]] = [
         *(((i.date, 2 if i.after_repair else 0, _METHODS.index(i.method)), i) for i in inspections),
         *(((r.date, 1, _KINDS.index(r.kind)), r) for r in repairs if not r.is_planned),
     ]
     for key, record in keyed:
-        kept[key] = max(kept.get(key, record), record, key=_severity)
+        kept[key] = max(kept.get(key, record), record, key=severity)
     # A day's worst finding comes last, so that it is the one left standing.
-    return [kept[key] for key in sorted(kept, key=lambda key: (*key[:2], _severity(kept[key]) * (key[1] != 1), key[2]))]
+    return [kept[key] for key in sorted(kept, key=lambda key: (*key[:2], severity(kept[key]) * (key[1] != 1), key[2]))]
 
 
 def _confirmed(later: list[Inspection | Repair]) -> bool:
@@ -123,8 +136,11 @@ def _observation(record: Inspection, year: float, spot: HotSpot, basis: DesignBa
     # A short crack may be steep, so a length never argues a reading down.
     if length and length[0] * basis.aspect.median / 2 < record.depth_mm:
         length = None
-    std_mm = max(basis.sizing.least_std_mm, basis.sizing.relative_std * record.depth_mm)
-    return Find(year, detection, Reading(record.depth_mm, std_mm), length)
+    return Find(year, detection, Reading(record.depth_mm, _sizing_std_mm(record.depth_mm, basis)), length)
+
+
+def _sizing_std_mm(depth_mm: float, basis: DesignBasis) -> float:
+    return max(basis.sizing.least_std_mm, basis.sizing.relative_std * depth_mm)
 
 
 def read_history(records: WeldRecords, platform_installed: datetime.date, basis: DesignBasis) -> History:
@@ -132,7 +148,7 @@ def read_history(records: WeldRecords, platform_installed: datetime.date, basis:
     origin = spot.installed or platform_installed
     history, wall_mm = History(origin, [Part(0.0)], origin), spot.thickness_mm
     floodings = _floodings(records, origin)
-    ordered = in_order(_with_dry_results(records, origin, floodings), records.repairs)
+    ordered = in_order(_with_dry_results(records, origin, floodings), records.repairs, basis)
     history.flooding = next((finding for finding, cleared in floodings if cleared is None), None)
     for i, record in enumerate(ordered):
         year = history.year(record.date)
@@ -141,12 +157,14 @@ def read_history(records: WeldRecords, platform_installed: datetime.date, basis:
                 if record.result is not Finding.NO_FIND:
                     history.warnings.append(f"{record}, but the member is flooded by design; it is not counted.")
                 continue
-            _add_inspection(history, record, _observation(record, year, spot, basis, wall_mm))
+            if record.result is Finding.THROUGH_WALL and 0 < (record.depth_mm or 0) < wall_mm:
+                history.warnings.append(
+                    f"{record}, in a wall of {wall_mm:g} mm. If it is not through, correct its result."
+                )
+            _add_inspection(history, record, _observation(record, year, spot, basis, wall_mm), basis)
         elif record.kind is RepairKind.GRIND:
-            depth_mm = record.depth_mm or 0.0
-            crack_free = _confirmed(ordered[i + 1 :]) and not history.failure
-            _add_grinding(history, record, Grinding(year, depth_mm, crack_free, basis.grinding.stress_exponent))
-            wall_mm -= depth_mm
+            _add_grinding(history, record, _confirmed(ordered[i + 1 :]) and not history.failure, basis)
+            wall_mm -= record.depth_mm or 0.0
         else:
             if record.kind is RepairKind.REPLACE:
                 history.parts.append(Part(year))
@@ -195,35 +213,44 @@ def _remove_crack(history: History, repair: Repair) -> None:
     history.restart(repair.date)
 
 
-def _follow_crack(history: History, record: Inspection, observation: Observation) -> None:
-    if not isinstance(observation, NoFind) and not history.failure:
-        if not history.find:
-            history.cracks.append(Crack(record))
-        history.cracks[-1].find, history.cracks[-1].failed = record, isinstance(observation, ThroughWall)
+def _supersedes(record: Inspection, history: History, basis: DesignBasis) -> bool:
+    """Whether a find now describes the crack. A mere sighting does so only if it looks worse than what was known."""
+    if history.find is None or history.ground_since_find_mm or record.depth_mm or record.method.proves_survival:
+        return True
+    return record.method is Method.FMD or _severity(record, basis) > _severity(history.find, basis)
+
+
+def _add_inspection(history: History, record: Inspection, observation: Observation, basis: DesignBasis) -> None:
+    failed = isinstance(observation, ThroughWall)
+    if not history.failure:
+        history.parts[-1].entries.append(Entry(record, observation))
+        history.looks.append(record)
+        if not isinstance(observation, NoFind) and _supersedes(record, history, basis):
+            if not history.find:
+                history.cracks.append(Crack(record))
+            history.cracks[-1].find, history.cracks[-1].failed = record, failed
+            history.find, history.unconfirmed_grinding, history.ground_since_find_mm = record, None, 0.0
+            history.failure = record if failed else None
     if history.cracks and not history.cracks[-1].repair:
         history.cracks[-1].readings.append(record)
 
 
-def _add_inspection(history: History, record: Inspection, observation: Observation) -> None:
-    _follow_crack(history, record, observation)
-    if history.failure:
-        return
-    history.parts[-1].entries.append(Entry(record, observation))
-    history.looks.append(record)
-    if not isinstance(observation, NoFind):
-        history.find, history.unconfirmed_grinding = record, None
-    if isinstance(observation, ThroughWall):
-        history.failure = record
-
-
-def _add_grinding(history: History, record: Repair, grinding: Grinding) -> None:
+def _add_grinding(history: History, record: Repair, confirmed: bool, basis: DesignBasis) -> None:
+    find, depth_mm = history.find, record.depth_mm or 0.0
+    history.ground_since_find_mm += depth_mm
+    measured_mm = (find and find.depth_mm) or 0.0
+    short_mm = measured_mm - history.ground_since_find_mm
+    crack_free = confirmed and short_mm <= _SHORT_BY * _sizing_std_mm(measured_mm, basis)
+    grinding = Grinding(history.year(record.date), depth_mm, crack_free, basis.grinding.stress_exponent)
     history.parts[-1].entries.append(Entry(record, grinding))
-    find = history.find
-    if not grinding.crack_free:
-        history.unconfirmed_grinding = record if find else None
-        return
-    if find and (find.depth_mm or 0) > grinding.depth_mm and not history.unconfirmed_grinding:
-        history.warnings.append(
-            f"It was {record}, though {find}. It counts as crack-free on the clean inspection alone."
+    if confirmed and short_mm > 0:
+        verdict = (
+            "It counts as crack-free on the clean inspection alone."
+            if crack_free
+            else "The crack counts as still there."
         )
-    _remove_crack(history, record)
+        history.warnings.append(f"It was {record}, though {find}. {verdict}")
+    if crack_free:
+        _remove_crack(history, record)
+    else:
+        history.unconfirmed_grinding = record if find else None

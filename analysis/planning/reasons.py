@@ -61,7 +61,7 @@ def _why(weld: Weld, cause: Cause, day: datetime.date) -> str:
         return f"the annual failure probability {verb} {target_text(weld.target)}"
     if cause is Cause.LONGEST_INTERVAL:
         longest = count_text(weld.terms.basis.intervals.longest_years, "year")
-        since = date_text(history.looks[-1].date if history.looks else history.crack_start)
+        since = date_text(weld.last_seen)
         return f"the longest permitted interval, {longest} from {since}"
     if cause is Cause.UNCONFIRMED_GRINDING:
         return f"it was {history.unconfirmed_grinding}, and no clean inspection has shown the crack to be gone"

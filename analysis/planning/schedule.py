@@ -60,8 +60,7 @@ def _search_from(weld: Weld, outlook: Outlook) -> float:
 
 
 def _last_seen(weld: Weld) -> float:
-    history = weld.history
-    return history.year(history.looks[-1].date if history.looks else history.crack_start)
+    return weld.history.year(weld.last_seen)
 
 
 def _monitoring_years(weld: Weld) -> float:
@@ -74,9 +73,10 @@ def _due(weld: Weld, crossing: float | None) -> Due | None:
     history, longest = weld.history, weld.terms.basis.intervals.longest_years
     limits = [] if crossing is None else [Due(crossing, Cause.TARGET)]
     if find := history.find:
-        # Only a method that sees the crack can watch it grow.
-        watched = max(look.date for look in history.looks if look.method.proves_survival or look is find)
-        limits.append(Due(history.later(history.year(watched), _monitoring_years(weld)), Cause.OPEN_FIND))
+        # Only a method that sees the crack can watch it grow, and missing it is no measurement.
+        close = (look for look in history.looks if look.method.proves_survival and find.accepted)
+        watched = history.year(max(look.date for look in (find, *close)))
+        limits.append(Due(min(history.later(watched, _monitoring_years(weld)), weld.end), Cause.OPEN_FIND))
         if history.unconfirmed_grinding:
             limits.append(Due(history.year(history.unconfirmed_grinding.date), Cause.UNCONFIRMED_GRINDING))
         if unexplained := weld.unexplained_find:

@@ -1,5 +1,6 @@
 """One hot spot under assessment: its calibrated crack model, its history, and what follows from the two."""
 
+import datetime
 import functools
 import math
 from dataclasses import dataclass, replace
@@ -117,6 +118,16 @@ class Weld:
         method = (self.terms.policy and self.terms.policy.method) or self.spot.planned_method
         # Only a method that cannot miss a failed weld clears one on a flooded member.
         return Method.ACFM if self.history.flooding and not method.proves_survival else method
+
+    @property
+    def last_seen(self) -> datetime.date:
+        """The day from which intervals count. FMD sees no crack, and counts only where it is what was planned."""
+        looks = (
+            look
+            for look in self.history.looks
+            if look.method is not Method.FMD or look.method is self.spot.planned_method
+        )
+        return max((look.date for look in looks), default=self.history.crack_start)
 
     @property
     def leans_on_inspections(self) -> bool:

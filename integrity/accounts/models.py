@@ -3,7 +3,7 @@ from enum import Enum
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 
-from integrity.web.errors import Refused
+from integrity.web.errors import Forbidden
 
 
 class Role(models.TextChoices):
@@ -37,7 +37,7 @@ class User(AbstractUser):
 
     def require(self, ability: Ability) -> None:
         if not self.can(ability):
-            raise Refused(f"{self.username} may not do this. {ability.refusal}")
+            raise Forbidden(f"{self.username} may not do this. {ability.refusal}")
 
     @property
     def may(self) -> dict[str, bool]:

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Callable, Iterator, Sequence
 
 from dateutil.relativedelta import relativedelta
+from django.db.models import Max
 
 from analysis.planning.outcome import Action, Cause
 from analysis.wording import count_text, date_text
@@ -27,6 +28,11 @@ def is_outstanding(result: Result, as_of: datetime.date) -> bool:
 def _found(results: Sequence[Result], tests: dict[str, Callable[[Result], object]]) -> list[str]:
     groups = {text: [result for result in results if test(result)] for text, test in tests.items()}
     return [f"{text}: {_naming(group)}." for text, group in groups.items() if group]
+
+
+def _last_results_of_withdrawn(assessment: Assessment) -> list[Result]:
+    theirs = Result.objects.filter(hot_spot__platform=assessment.platform_id, hot_spot__withdrawn=True)
+    return list(theirs.filter(pk__in=theirs.values("hot_spot").annotate(last=Max("pk")).values("last")).order_by("tag"))
 
 
 def verdict_on(assessment: Assessment, results: Sequence[Result]) -> tuple[Verdict, list[str], list[str]]:
@@ -53,6 +59,9 @@ def verdict_on(assessment: Assessment, results: Sequence[Result]) -> tuple[Verdi
         },
     )
     conditions += conditions_from(tasks_of(assessment, results), assessment.as_of)
+    conditions += _found(
+        _last_results_of_withdrawn(assessment), {"Withdrawn with a crack unrepaired": lambda r: r.crack}
+    )
     conditions += assessment.warnings
     return Verdict.DOES_NOT_MEET if missed else Verdict.CONDITIONS if conditions else Verdict.MEETS, missed, conditions
 
@@ -77,6 +86,8 @@ def worsenings(certified: Assessment, later: Assessment) -> Iterator[str]:
             yield f"{now.tag} {'has failed' if now.cause == Cause.FAILED else 'cannot be assessed'}."
         elif now.cause == Cause.FLOODED_MEMBER != was.cause:
             yield f"{now.tag} is on a flooded member."
+        elif now.above_target and not was.above_target:
+            yield f"{now.tag} is now above its target."
         elif now.crack and now.crack != was.crack:
             yield f"At {now.tag}, {now.crack}."
         elif now.due_date and now.due_date < (was.due_date or datetime.date.max):

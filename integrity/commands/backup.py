@@ -8,9 +8,10 @@ from integrity.commands.text import show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument("file", type=Path, metavar="FILE", help="an earlier backup there is overwritten")
+    parser.add_argument("--replace", action="store_true", help="overwrite any file, even from an empty database")
 
 
 def run(args: argparse.Namespace) -> None:
-    back_up(args.file)
+    back_up(args.file, args.replace)
     show(f"Backed up to {args.file} ({args.file.stat().st_size / 1e6:,.1f} MB).")

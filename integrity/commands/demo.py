@@ -21,6 +21,6 @@ def run(args: argparse.Namespace) -> None:
     server.serve(
         listener,
         f"\n{logins}\n\nThe fleet is invented. Data folder: {settings.DATA_DIR}\n"
-        "Try it: sign in as operator, and log an ACFM reading of 4 mm at hot spot N-A1-2U.\n\n"
+        "Try it: sign in as operator, and log an ACFM reading of 4 mm at hot spot CG2-02.\n\n"
         f"Weldwatch is at {server.address_of(listener)} (Ctrl-C stops it)",
     )

@@ -79,7 +79,8 @@ def run(args: argparse.Namespace) -> None:
     _, tasks, more = review(snapshot)
     outcomes, warnings = sorted(assessment.outcomes, key=urgency), assessment.warnings + more
     if args.json:
-        other = {"tasks": [task.as_json() for task in tasks]}
+        due_dates = {outcome.tag: outcome.due_date for outcome in outcomes if outcome.due_date}
+        other = {"tasks": [_by_its_weld(task, due_dates).as_json() for task in tasks]}
         show(json.dumps(_as_json(snapshot, outcomes, warnings) | other, indent=2, allow_nan=False))
     elif args.csv:
         _show_csv(outcomes)
@@ -187,6 +188,13 @@ def _as_text(terms: "Terms", outcomes: list[Outcome]) -> str:
     return "\n\n".join(
         [f"{paragraph(summary)}\n{paragraph(basis)}", format_table(columns, map(_row, outcomes)), reasons]
     )
+
+
+def _by_its_weld(task: "Task", due_dates: dict[str, datetime.date]) -> "Task":
+    """A crack's anomaly is due no later than its weld."""
+    if (task.kind, task.work) != ("crack", "close_anomaly"):
+        return task
+    return task._replace(due_date=min(task.due_date, due_dates.get(task.place.tag, task.due_date)))
 
 
 def _other_work(tasks: list["Task"]) -> list["Task"]:

@@ -6,6 +6,7 @@ from typing import Any
 from django.utils import timezone
 
 from analysis.errors import InputError
+from analysis.wording import count_text
 from integrity.accounts.operations import find_user
 from integrity.commands.common import add_user_argument, by_id, fields_in, pair, settle, user_in
 from integrity.commands.text import format_table, show
@@ -15,6 +16,7 @@ from integrity.findings import operations as findings
 from integrity.findings import repairs, surveys
 from integrity.findings.models import RECORDS, Finding, Inspection
 from integrity.register import operations as register
+from integrity.register.bulk import change_all
 from integrity.register.models import HotSpot, Platform
 
 #: Each kind's model, and the operations that correct and withdraw it.
@@ -35,6 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         kinds = {"accept": ["inspection"], "verify": ["repair", "finding"], "withdraw": [*_KINDS, "import"]}
         sub.add_argument("kind", choices=kinds.get(verb, list(_KINDS)))
         sub.add_argument("id", type=int)
+        if verb in ("correct", "withdraw", "restore"):
+            sub.add_argument("--also", nargs="+", type=int, default=[], metavar="ID", help="more rows: all, or none")
         if verb == "correct":
             sub.add_argument("values", nargs="+", type=pair, metavar="FIELD=VALUE")
         if verb != "history":
@@ -69,6 +73,8 @@ def _history(row: Any) -> None:
 
 def _change(args: argparse.Namespace) -> Any:
     if args.kind == "import":
+        if args.also:
+            raise InputError("imports are withdrawn one at a time", "--also")
         return withdraw_import(by_id(Import, args.id), user_in(args), args.reason)
     if args.verb == "accept":
         return findings.accept(by_id(Inspection, args.id), find_user(args.user), args.reason)
@@ -92,6 +98,12 @@ def run(args: argparse.Namespace) -> None:
         return _list(register.find_hot_spot(args.tag, register.find_platform(args.platform) if args.platform else None))
     if args.verb == "history":
         return _history(by_id(_KINDS[args.kind][0], args.id))
-    row = _change(args)
-    show(f"Done: {row}.")
+    if getattr(args, "also", None) and args.kind != "import":
+        rows = [by_id(_KINDS[args.kind][0], pk) for pk in dict.fromkeys([args.id, *args.also])]
+        change_all(rows, lambda row: _change(argparse.Namespace(**vars(args) | {"id": row.pk})), user_in(args))
+        row = rows[0]
+        show(f"Done: {count_text(len(rows), 'row')}.")
+    else:
+        row = _change(args)
+        show(f"Done: {row}.")
     return settle(row if isinstance(row, Platform) else row.platform)

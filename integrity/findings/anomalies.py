@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.db import transaction
-from django.dispatch import Signal, receiver
+from django.dispatch import receiver
 from simple_history.utils import bulk_create_with_history
 
 from analysis.errors import InputError
@@ -28,9 +28,6 @@ from integrity.register.tracking import parse, reason_given
 from integrity.web.errors import Refused
 from integrity.web.forms import sentence
 
-#: Sent with `anomaly`, inside the transaction, when one opens or opens again. One that arrives closed sends none.
-anomaly_opened = Signal()
-
 _PLACE = ("kind", "hot_spot_id", "member", "location")
 _TASK = (*_PLACE, "work", "due_date", "reason", "anomaly_id")
 _UNTRACKED = {"weld_due", "due_date", "reading_ids", "governing_id"}
@@ -49,7 +46,6 @@ def refresh(platform: Platform, weld_dates: Mapping[int, datetime.date | None] |
     stored = platform.anomaly_set.exclude(hot_spot__in=evidence.unreadable).order_by("id")
     wanted = [_values(anomaly, evidence) for anomaly in review.anomalies]
     rows, left = _matched(wanted, stored)
-    opened = [row for row in rows if not row.pk or not row.is_open]
     for row, values in zip(rows, wanted, strict=True):
         if weld_dates is not None and row.hot_spot_id and row.kind == CRACK:
             values["weld_due"] = weld_dates.get(row.hot_spot_id)
@@ -63,9 +59,6 @@ def refresh(platform: Platform, weld_dates: Mapping[int, datetime.date | None] |
         bulk_create_with_history(new, Anomaly, 500)
     by_opening = {(a.kind, a.place, a.readings[0].date): row for a, row in zip(review.anomalies, rows, strict=True)}
     _store_tasks(platform, review.tasks, by_opening, evidence)
-    for row in opened:
-        if row.is_open:
-            anomaly_opened.send(Anomaly, anomaly=row)
 
 
 def _values(anomaly: derived.Anomaly, evidence: Evidence) -> dict[str, Any]:

@@ -116,6 +116,10 @@ class InspectionViewSet(RecordViewSet):
     queryset = Inspection.objects.select_related("hot_spot__platform")
     serializer_class, filterset_class = InspectionSerializer, InspectionFilters
 
+    def add(self, values: dict[str, Any]) -> Record:
+        """An engineer may accept a crack as it is logged."""
+        return super().add(values | {"accepted": self.request.data.get("accepted")})
+
     @extend_schema(request=ReasonSerializer)
     @action(detail=True, methods=["post"], write_ability=Ability.ENGINEER)
     def accept(self, request: Request, pk: str) -> Response:

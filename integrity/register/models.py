@@ -10,7 +10,7 @@ from analysis.planning import records
 from analysis.planning.adopted_policy import AdoptedPolicy
 from analysis.planning.basis import DesignBasis, default_basis
 from analysis.planning.snapshot import Terms
-from analysis.validation import Input
+from analysis.validation import NOT_A_TRUTH_VALUE, Input
 from integrity.register.tracking import Tracked, history
 from integrity.web.choices import choices_of
 
@@ -27,7 +27,7 @@ class PlatformRecord(Input):
     description: records.Text = ""
     installed: records.Date
     end_of_service: records.Date
-    reassess_every_days: Annotated[int, Field(ge=1, le=366)] = 30
+    reassess_every_days: Annotated[int, Field(ge=1, le=366), NOT_A_TRUTH_VALUE] = 30
     allow_later_dates: bool = False
     basis_overrides: dict[str, Any] = {}
     policy: AdoptedPolicy | None = None

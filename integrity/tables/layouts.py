@@ -43,8 +43,8 @@ _FINDINGS = {
     Finding.THROUGH_WALL: "through wall crack, through thickness, through thickness crack, through crack, TWC, severed",
 }
 _STATES = {
-    RepairState.PLANNED: "plan, scheduled, proposed, to do",
-    RepairState.DONE: "complete, completed, repaired, carried out",
+    RepairState.PLANNED: "plan, scheduled, proposed, to do, no",
+    RepairState.DONE: "complete, completed, repaired, carried out, yes",
 }
 _KINDS = {
     FindingKind.WALL_THICKNESS: "wall, WT, UTM, UT thickness, thickness measurement",
@@ -157,7 +157,7 @@ REPAIRS = layout_of(
         },
     ),
     depth_mm=About("The depth removed. Grinding needs one.", "grind depth, grinding depth, depth removed"),
-    state=About("How far it has come. Done if empty.", "status, repair status, repair state", _STATES),
+    state=About("How far it has come. Done if empty.", "status, repair status, repair state, done, completed", _STATES),
     report=_REPORT,
     note=_NOTE,
 )

@@ -9,7 +9,7 @@ from rest_framework.parsers import JSONParser
 from rest_framework.response import Response
 
 from analysis.errors import InputError
-from integrity.web.errors import Refused
+from integrity.web.errors import Forbidden, Refused
 
 
 class Parser(JSONParser):
@@ -43,7 +43,7 @@ def answer_for(error: Exception, context: dict[str, Any]) -> Response | None:
     from rest_framework.views import exception_handler
 
     if isinstance(error, Refused):
-        return Response({"detail": str(error)}, 409)
+        return Response({"detail": str(error)}, 403 if isinstance(error, Forbidden) else 409)
     if isinstance(error, InputError):
         fields: dict[str, list[str]] = {}
         for problem in error.problems:

@@ -9,7 +9,21 @@ from integrity.overview.catalogue import LISTS
 PAGES = [
     *("/fleet/", "/platforms/1/", "/platforms/add/", "/platforms/1/basis/", "/hot-spots/1/", "/hot-spots/1/edit/"),
     *("/inspections/log/", "/repairs/log/", "/inspections/1/", "/imports/add/", "/imports/1/", "/certificates/1/"),
-    *("/assessments/1/", "/changes/", "/search/?q=leg", "/notifications/", "/account/", "/login/"),
+    *(
+        "/assessments/1/",
+        "/changes/",
+        "/search/?q=leg",
+        "/notifications/",
+        "/account/",
+        "/platforms/1/scenarios/",
+        "/platforms/1/scenarios/search/",
+        "/platforms/1/scenarios/what-if/",
+        "/platforms/1/campaigns/",
+        "/campaigns/1/",
+        "/campaigns/timeline/",
+        "/anomalies/1/",
+        "/login/",
+    ),
 ]
 RULES = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
 

@@ -73,6 +73,14 @@ def test_records_are_corrected_and_withdrawn_with_their_history(weldwatch, platf
     assert "Per the report method: EC to UT" in weldwatch("record", "history", "inspection", pk)
 
 
+def test_many_rows_are_corrected_in_one_revision(weldwatch, platform):
+    first, *others = platform.hot_spots.values_list("pk", flat=True)
+    assert "3 rows" in weldwatch(
+        "record", "correct", "hot-spot", first, "access=easy", "--also", *others, "--reason", "Dry"
+    )
+    assert list(platform.hot_spots.values_list("access", "platform__revision")) == [("easy", platform.revision + 1)] * 3
+
+
 def test_a_figure_is_overridden_and_restored(weldwatch, platform):
     assert "The design basis changed" in weldwatch("platform", "set", "Alpha", "--set", "targets.medium=1e-5")
     assert "targets.medium 1e-05 overridden" in weldwatch("platform", "basis", "Alpha")

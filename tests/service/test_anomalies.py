@@ -1,26 +1,17 @@
 import datetime
 import itertools
 
-import pytest
-
 from integrity.findings import operations, surveys
-from integrity.findings.anomalies import anomaly_opened
 from integrity.findings.anomaly_models import Anomaly, Task
 from integrity.findings.models import Finding, Inspection, Repair
 from integrity.jobs.runner import run_here
+from integrity.notifications.models import Notification
 from integrity.register.operations import add_platform, correct_platform, withdraw_hot_spot
 
 
-@pytest.fixture
-def opened():
-    heard = []
-
-    def hear(anomaly, **kwargs):
-        heard.append((anomaly.pk, str(anomaly.owner)))
-
-    anomaly_opened.connect(hear)
-    yield heard
-    anomaly_opened.disconnect(hear)
+def times_told():
+    run_here()
+    return Notification.objects.filter(user__username="engineer", topic="anomaly").count()
 
 
 def scour(platform, date, metres=None, **more):
@@ -36,16 +27,22 @@ def post(client, path, **body):
     return client.post(f"/api/v1/{path}/", body)
 
 
-def test_it_opens_once_with_an_owner_and_a_date_and_again_after_an_acceptance(api, platform, opened):
+def test_it_opens_once_with_an_owner_and_a_date_and_again_after_an_acceptance(api, platform):
     scour(platform, "2025-10-01", 1.5), scour(platform, "2025-11-01", 1.6)
     it = Anomaly.objects.get()
-    assert (opened, it.due_date, len(it.readings())) == ([(it.pk, "engineer")], datetime.date(2026, 3, 30), 2)
+    assert (times_told(), str(it.owner), it.due_date, len(it.readings())) == (
+        1,
+        "engineer",
+        datetime.date(2026, 3, 30),
+        2,
+    )
     answers = [post(api(role), f"anomalies/{it.pk}/accept", reason="Checked") for role in ("planner", "engineer")]
     assert [answer.status_code for answer in answers] == [403, 200]
     assert [answers[1].json()[key] for key in ("state", "resolution", "due_date")] == ["accepted", "Checked", None]
     assert post(api("engineer"), f"anomalies/{it.pk}/accept", reason="Twice").status_code == 409
+    assert times_told() == 1
     scour(platform, "2026-01-01", 1.7)
-    assert (len(opened), Anomaly.objects.get().state) == (2, "open")
+    assert (times_told(), Anomaly.objects.get().state) == (2, "open")
 
 
 def test_an_acceptance_needs_a_reason_and_does_not_outlive_a_corrected_reading(api, platform):
@@ -140,7 +137,7 @@ def test_a_repair_runs_from_planned_to_done_to_verified(api, spot):
     assert post(api("operator"), f"{address}/done").json()["date"] == "2026-01-15"
     assert (state(), Task.objects.count()) == (("repaired", False), 0)
     assert post(api("operator"), f"{address}/verify", reason="MPI").status_code == 403
-    assert api("operator").patch(f"/api/v1/{address}/", {"state": "verified", "reason": "So"}).status_code == 409
+    assert api("operator").patch(f"/api/v1/{address}/", {"state": "verified", "reason": "So"}).status_code == 403
     post(api("engineer"), f"{address}/verify", reason="MPI showed nothing")
     assert state() == ("verified", False)
     operations.correct(Repair.objects.get(), {"date": "2026-01-14"}, None, "The wrong day")

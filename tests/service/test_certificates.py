@@ -12,7 +12,7 @@ from integrity.findings.operations import log
 from integrity.jobs.runner import run_here
 from integrity.jobs.tick import tick
 from integrity.register.models import HotSpot
-from integrity.register.operations import add_hot_spot, correct_platform
+from integrity.register.operations import add_hot_spot, correct_hot_spot, correct_platform, withdraw_hot_spot
 from integrity.register.revisions import request_reassessment
 from tests.conftest import WELDS
 
@@ -155,3 +155,20 @@ def test_it_lists_every_one_of_2000_hot_spots_that_is_due(platform):
     request_reassessment(platform, None)
     words = set(text_of(pdf_of(draft())).split())
     assert words >= {f"Ø-{i:04}" for i in range(2000)}
+
+
+def test_a_target_that_is_newly_missed_puts_it_under_review_though_no_date_moves(platform, spot, users):
+    correct_platform(platform, {"basis_overrides": {"intervals.longest_years": 2}}, None)
+    issued = approve(draft(), users["engineer"])
+    correct_hot_spot(spot, {"fatigue_life_years": 90}, None)
+    assert draft().verdict == "does_not_meet"
+    issued.refresh_from_db()
+    assert (issued.state, issued.state_reason) == ("under_review", "K1 is now above its target.")
+
+
+def test_withdrawing_a_failed_weld_does_not_hide_it(spot):
+    inspect(spot, "through_wall")
+    run_here()
+    withdraw_hot_spot(spot, None, "Out of scope")
+    assert draft().verdict != "meets"
+    assert "Withdrawn with a crack unrepaired: 1 hot spot (K1)." in draft().content["conditions"]

@@ -133,3 +133,9 @@ def test_the_pages_tell_of_the_latest_move(api, pages, spot):
         run_here()
     assert "3 mm" in pages("viewer").get(spot.get_absolute_url()).context["changes"][0].change
     assert "3 mm" in pages("viewer").get(spot.platform.get_absolute_url()).context["moves"][0].change
+
+
+def test_only_an_engineer_logs_a_crack_as_accepted(api, spot):
+    body = CRACK | {"tag": "K1", "accepted": "Dormant"}
+    assert api("operator").post("/api/v1/inspections/", body).status_code == 403
+    assert api("engineer").post("/api/v1/inspections/", body).json()["accepted"] == "Dormant"

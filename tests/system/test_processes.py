@@ -70,7 +70,10 @@ def test_a_backup_restores_whole(tmp_path, request, through):
 def test_a_restore_loses_nothing_and_refuses_what_it_cannot_open(tmp_path):
     site, backup = Site(tmp_path), tmp_path / "backup"
     site.run("backup", backup)
+    assert "is empty" in site.run("backup", backup, status=2).stderr
     site.run("user", "add", "kept", "--role", "viewer")
+    (tmp_path / "notes").write_text("Precious")
+    assert "not a Weldwatch backup" in site.run("backup", tmp_path / "notes", status=2).stderr
     assert "not empty" in site.run("restore", backup, status=2).stderr
     assert "not a Weldwatch backup" in site.run("restore", DATA / "repairs.csv", "--replace", status=2).stderr
     site.run("restore", backup, "--replace")

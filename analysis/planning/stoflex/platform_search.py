@@ -83,7 +83,9 @@ def _to_search(
 ) -> Joint:
     """Return the joint with the schedule's own rules, and without the choices that others beat."""
     intervals, spot = model.snapshot.basis.intervals, weld.spot
-    offered = [m for m in joint.methods if m.name in allowed and not (m.name == Method.FMD and spot.flooded_by_design)]
+    # The search lets any inspection restart the longest interval, which the schedule allows FMD only if it is planned.
+    with_fmd = spot.planned_method is Method.FMD and not spot.flooded_by_design
+    offered = [m for m in joint.methods if m.name in allowed and (m.name != Method.FMD or with_fmd)]
     depths, useful = spot.thickness_mm * _DEPTH_SHARES, list[tuple[float, ...]]()
     methods = []
     for method in sorted(offered, key=lambda m: (m.cost, m.name != spot.planned_method, m.name != Method.ACFM)):

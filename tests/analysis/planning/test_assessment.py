@@ -243,3 +243,51 @@ def test_the_curves_agree_with_the_outcome():
     low, middle, high = (np.array(band.values) for band in curves.depths)
     assert (low <= middle).all()
     assert (middle <= high).all()
+
+
+@pytest.mark.parametrize("method", ["MPI", "ACFM"])
+def test_a_small_crack_logged_on_the_same_day_does_not_hide_a_long_one(method):
+    long = {"date": "2019-12-01", "method": "MPI", "result": "found", "length_mm": 300}
+    both = outcome(weld(long, crack("2019-12-01", 1, method=method, accepted="Small"), fatigue_life_years=300))
+    assert ("300 mm long" in both.crack, both.crack_accepted, both.status) == (True, False, Status.OVERDUE)
+    assert both.annual_pf > 0.01
+
+
+def test_a_reading_stands_for_the_same_days_sighting_of_an_ordinary_length():
+    sighted = {"date": "2019-12-01", "method": "MPI", "result": "found", "length_mm": 30}
+    assert "2.5 mm deep" in outcome(weld(sighted, crack("2019-12-01", 2.5))).crack
+
+
+def test_flooded_member_detection_does_not_restart_the_longest_interval():
+    terms = {"overrides": {"intervals.longest_years": 5}}
+    assert due(weld(clean("2019-06-01", "FMD"), fatigue_life_years=200), **terms) == DAY("2015-01-01")
+    assert due(weld(clean("2019-06-01", "CVI"), fatigue_life_years=200), **terms) > DAY("2020-01-01")
+
+
+@pytest.mark.parametrize(
+    "later", [clean("2019-12-01", "MPI"), clean("2019-12-01", "CVI") | {"result": "found", "length_mm": 20}]
+)
+def test_only_measuring_a_known_crack_clears_its_overdue_measurement(later):
+    result = outcome(weld(crack("2017-06-01", 2), later, fatigue_life_years=60, consequence="low"))
+    assert (result.due_date, "2 mm deep" in result.crack) == (DAY("2018-06-01"), True)
+
+
+def test_a_known_crack_is_due_by_the_end_of_service():
+    result = outcome(weld(crack("2019-12-01", 1), fatigue_life_years=300), end_of_service="2020-09-01")
+    assert (result.due_date, result.cause) == (DAY("2020-09-01"), Cause.OPEN_FIND)
+
+
+def test_a_grinding_far_short_of_the_crack_does_not_remove_it():
+    def ground(*depths):
+        grindings = [repair(f"2019-06-0{day}", "grind", depth) for day, depth in enumerate(depths, 1)]
+        return outcome(weld(crack("2019-06-01", 6), *grindings, clean("2019-06-09", "MPI"), fatigue_life_years=40))
+
+    assert (ground(0.5).status, "still there" in ground(0.5).warnings[0]) == (Status.OVERDUE, True)
+    assert (ground(5).crack, len(ground(5).warnings)) == ("", 1)
+    assert (ground(3, 3.5).crack, ground(3, 3.5).warnings) == ("", ())
+
+
+def test_a_failure_recorded_with_a_shallow_depth_stands_but_is_questioned():
+    result = outcome(weld(crack("2019-06-01", 4) | {"result": "through_wall"}, fatigue_life_years=15))
+    assert result.status is Status.FAILED
+    assert "correct its result" in result.warnings[0]
