@@ -44,6 +44,11 @@ def _ln_partial_moments(shape: float) -> Array:
     return result
 
 
+def partial_moments(shape: float) -> Array:
+    """Return the table that the growth law reads for this Weibull shape. A shape of 0 means constant ranges."""
+    return _ln_partial_moments(shape) if shape else np.zeros((2, 2))
+
+
 def grow(model: CrackModel, cracks: Cracks, cycle_years: Array) -> tuple[Array, Array]:
     """Return each crack's life in years, and its depth at each of the rising times `cycle_years`.
 
@@ -51,7 +56,7 @@ def grow(model: CrackModel, cracks: Cracks, cycle_years: Array) -> tuple[Array, 
     equivalent range is below the threshold.
     """
     shape = model.weibull_shape or 0.0
-    moments = _ln_partial_moments(shape) if shape else np.zeros((2, 2))
+    moments = partial_moments(shape)
     lower_m = float(model.lower_stage.m) if model.lower_stage else 0.0
     geometry = model.geometry_factor.arrays()
     return _grow(cracks, lower_m, float(shape), moments, math.log(model.cycles_per_year), *geometry, cycle_years)
@@ -90,6 +95,10 @@ def _ln_growth_per_cycle(
         upper, lower, m, lower_m = lower, upper, lower_m, m
     below = math.exp(_ln_moment_above(moments, lower_m, first)) - math.exp(_ln_moment_above(moments, lower_m, knee))
     return math.log(math.exp(upper + _ln_moment_above(moments, m, knee)) + math.exp(lower) * below + 1e-300)
+
+
+#: The law itself, for the kernels that grow depth and length together.
+ln_growth_per_cycle = _ln_growth_per_cycle
 
 
 @kernel

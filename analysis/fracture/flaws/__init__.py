@@ -1,0 +1,1 @@
+"""Whether a flaw of known size may stay in a plate. `assessment.assess` is the way in."""
