@@ -7,6 +7,7 @@ from analysis.errors import ConvergenceError, InputError
 from analysis.progress import Progress, unwatched
 from analysis.studies.base import Report, Result, Study
 from analysis.studies.fatigue import FatigueStudy
+from analysis.studies.flaw import FlawStudy
 from analysis.studies.platform_policy import PlatformPolicyStudy
 from analysis.studies.policy import PolicyStudy
 from analysis.studies.what_if import WhatIfStudy
@@ -15,6 +16,7 @@ __all__ = ["ConvergenceError", "InputError", "run_study"]
 
 KINDS: dict[str, type[Study]] = {
     "fatigue": FatigueStudy,
+    "flaw": FlawStudy,
     "policy": PolicyStudy,
     "platform_policy": PlatformPolicyStudy,
     "what_if": WhatIfStudy,
