@@ -118,7 +118,7 @@ class InspectionViewSet(RecordViewSet):
 
     def add(self, values: dict[str, Any]) -> Record:
         """An engineer may accept a crack as it is logged."""
-        return super().add(values | {"accepted": self.request.data.get("accepted")})
+        return super().add(values | body_of(self.request, ["accepted"], ignored=self.request.data))
 
     @extend_schema(request=ReasonSerializer)
     @action(detail=True, methods=["post"], write_ability=Ability.ENGINEER)
