@@ -119,3 +119,19 @@ def test_coarse_steps_are_close_to_fine_ones():
             model.grow(model.flaws("combined", {}), step).years[0] for step in (COARSE_STEP, FINE_STEP / 10)
         )
         assert coarse == pytest.approx(fine, rel=0.005)
+
+
+def test_a_tip_that_hovers_at_the_threshold_matches_growth_in_small_blocks():
+    # Under bending, deepening lowers ΔK at the deepest point and lengthening raises it again.
+    plate = TOE["plate"] | {"attachment_length_mm": 0.01}
+    ranges = {"histogram": [[40, 1e6]], "bending_share": 1, "threshold": 125, "lower_stage": None}
+    flaw = {"kind": "surface", "depth_mm": 10, "length_mm": 60}
+    life = assessed({"flaw": flaw, "plate": plate, "fatigue": TOE["fatigue"] | ranges}).life
+    size, year, switches, was_growing = np.array([10.0, 30.0]), 0.0, 0, False
+    while size[1] < 100:
+        k = np.abs(toe_intensities(*size, plate, 0, 40))
+        rates = 1e6 * math.exp(-27.38) * k**2.88 * (k >= 125)
+        size, year = size + rates * 0.02 / rates.max(), year + 0.02 / rates.max()
+        switches, was_growing = switches + (was_growing != (rates[0] > 0)), rates[0] > 0
+    assert switches > 20
+    assert life.size_after(year) == pytest.approx(size * (1, 2), rel=0.005)
