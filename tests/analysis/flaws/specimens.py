@@ -94,7 +94,7 @@ def simulated(series, count, seed):
 
 
 def halves(series, specimens):
-    """Yield a fit and the specimens that it has not seen. They alternate, because the files are sorted by life."""
+    """Yield a fit and the specimens that it has not seen. They alternate, so that the files' order plays no part."""
     for first in (0, 1):
         yield fitted(series, specimens[first::2]), specimens[1 - first :: 2]
 
