@@ -4,6 +4,7 @@ from rest_framework.routers import DefaultRouter
 
 from integrity.accounts import pages as accounts
 from integrity.assessments import pages as assessments
+from integrity.assessments import study_pages
 from integrity.assessments.api import AssessmentViewSet
 from integrity.certificates import pages as certificates
 from integrity.certificates.api import CertificateViewSet
@@ -51,5 +52,15 @@ api = [
     *router.urls,
 ]
 subjects = (overview, exchange, certificates, campaigns, upcoming, assessments, findings, register, jobs, accounts)
-parts = (scenario_pages, survey_pages, anomaly_pages, attachment_pages, search, change_log, bulk_edit, notifications)
+parts = (
+    study_pages,
+    scenario_pages,
+    survey_pages,
+    anomaly_pages,
+    attachment_pages,
+    search,
+    change_log,
+    bulk_edit,
+    notifications,
+)
 urlpatterns = [path("api/v1/", include((api, "api"))), *(url for part in (*subjects, *parts) for url in part.urls)]

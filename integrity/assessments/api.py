@@ -1,23 +1,28 @@
+import dataclasses
 from typing import Any
 
+from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from analysis.planning.outcome import Action, Status
+from analysis.studies import report_of
 from integrity.accounts.access import user_of
 from integrity.accounts.models import Ability
 from integrity.assessments.inputs import stored_inputs
 from integrity.assessments.lists import AssessmentFilters, StudyFilters
 from integrity.assessments.models import Assessment, Result, Study
 from integrity.assessments.replay import request_replay
-from integrity.assessments.studies import start_study
+from integrity.assessments.studies import comparison_of, start_study
+from integrity.assessments.study_pages import report_file
 from integrity.jobs.api import JobSerializer
-from integrity.web.api import FreshnessFields, ReadOnly, body_of
+from integrity.web.api import AnyAccept, FreshnessFields, ReadOnly, body_of
 from integrity.web.choices import choices_of
+from integrity.web.errors import Refused
 
 
 class VisitSerializer(serializers.Serializer[Any]):
@@ -133,3 +138,19 @@ class StudyViewSet(ReadOnly):
         bare = isinstance(request.data, dict) and "analysis" in request.data and "input" not in request.data
         values = {"input": request.data} if bare else body_of(request, ["name", "input"])
         return self.show(start_study(values.get("name"), values.get("input"), user_of(request)), 201)
+
+    @extend_schema(
+        parameters=[OpenApiParameter("ids", required=True, description="Such as 3,4")], responses=OpenApiTypes.OBJECT
+    )
+    @action(detail=False)
+    def compare(self, request: Request) -> Response:
+        """The inputs and results that differ between finished studies of one kind, and their plots together."""
+        return Response(dataclasses.asdict(comparison_of(request.query_params.get("ids", "").split(","))))
+
+    @extend_schema(responses=OpenApiTypes.BINARY)
+    @action(detail=True, content_negotiation_class=AnyAccept)
+    def xlsx(self, request: Request, pk: str) -> HttpResponse:
+        """Its report as a sheet, with the points of its plots."""
+        if not (result := self.get_object().result):
+            raise Refused("The study has no result.")
+        return report_file(report_of(result), f"study-{pk}", "xlsx")

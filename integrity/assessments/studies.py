@@ -1,7 +1,9 @@
 """Studies, run as jobs."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from django.db import transaction
 
@@ -15,6 +17,9 @@ from integrity.jobs import kinds
 from integrity.jobs.operations import enqueue
 from integrity.jobs.runner import Run
 from integrity.register.models import Platform
+
+if TYPE_CHECKING:
+    from analysis.studies.base import Report
 
 STUDY = "study"
 
@@ -58,6 +63,17 @@ def start_study(
         study.job = enqueue(STUDY, study.pk, f"Study: {study}", platform.pk if platform else None, user)
         study.save()
     return study
+
+
+def comparison_of(ids: Sequence[str]) -> "Report":
+    from analysis.studies.comparison import Run as Finished
+    from analysis.studies.comparison import compare
+
+    wanted = [int(pk) for pk in ids if pk.isascii() and pk.isdecimal() and len(pk) < 19]
+    studies = Study.objects.filter(pk__in=wanted, result__isnull=False).order_by("pk")
+    if missing := set(ids) - {str(study.pk) for study in studies}:
+        raise InputError(f"there is no finished study with the id {min(missing)[:20]!r}", "ids")
+    return compare([Finished(f"{it.name} ({it.pk})", it.input, it.result or {}) for it in studies])
 
 
 def _run(run: Run) -> None:

@@ -1,10 +1,12 @@
 """Run one study from a JSON file, with no database."""
 
 import argparse
+import dataclasses
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from analysis.errors import InputError
 from integrity.commands.text import format_table, paragraph, show, warn
 
 if TYPE_CHECKING:
@@ -14,21 +16,44 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", type=Path, metavar="STUDY.json", help="a JSON object whose 'analysis' names its kind")
     parser.add_argument("--json", action="store_true", help="print the whole result as JSON")
+    parser.add_argument(
+        "--against", nargs="+", default=[], type=Path, metavar="OTHER.json", help="run these too, and compare"
+    )
+    parser.add_argument("--export", type=Path, metavar="FILE", help="also write the report, as .xlsx or .csv")
 
 
-def run(args: argparse.Namespace) -> None:
+def _run_file(path: Path) -> tuple[Any, dict[str, Any]]:
     from integrity.tables.files import naming, read_file
     from integrity.tables.strict_json import read_json
 
-    with naming(args.study):
-        study, warnings = read_json(read_file(args.study))
-        warn(f"{args.study}: {warning}" for warning in warnings)
+    with naming(path):
+        study, warnings = read_json(read_file(path))
+        warn(f"{path}: {warning}" for warning in warnings)
         # Only now, so that a mistyped file is refused without waiting for numba.
-        from analysis.studies import report_of, run_study
+        from analysis.studies import run_study
 
-        result = run_study(study)
-    show(json.dumps(result, indent=2, allow_nan=False) if args.json else report_text(report_of(result)))
-    warn(result.get("warnings", ()))
+        return study, run_study(study)
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.export and args.export.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError("must end in .csv or .xlsx", "--export")
+    finished = [(path.name, *_run_file(path)) for path in (args.study, *args.against)]
+    from analysis.studies import report_of
+    from analysis.studies.comparison import Run, compare, sheet_of
+    from integrity.tables import write_csv, write_xlsx
+    from integrity.tables.files import write_file
+
+    result = finished[0][2]
+    report = compare([Run(*one) for one in finished]) if args.against else report_of(result)
+    values = dataclasses.asdict(report) if args.against else result
+    show(json.dumps(values, indent=2, allow_nan=False) if args.json else report_text(report))
+    warn(() if args.against else result.get("warnings", ()))
+    if args.export:
+        sheet = sheet_of(report)
+        write_file(
+            args.export, write_csv(*sheet) if args.export.suffix.lower() == ".csv" else write_xlsx(*sheet, "Study")
+        )
 
 
 def report_text(report: "Report") -> str:

@@ -4,10 +4,11 @@ import argparse
 from pathlib import Path
 
 from analysis.errors import InputError
-from integrity.commands.common import add_user_argument, by_id, user_in, write_file
+from integrity.commands.common import add_user_argument, by_id, user_in
 from integrity.commands.text import format_table, show
 from integrity.findings import attachments
 from integrity.findings.models import ATTACHABLE, Attachment
+from integrity.tables.files import write_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,7 @@ from analysis.wording import date_text, probability_text, target_text
 from integrity.accounts.models import User
 from integrity.accounts.operations import find_user
 from integrity.commands.campaign_arguments import add_arguments as add_arguments
-from integrity.commands.common import by_id, fields_in, settle, user_in, write_file
+from integrity.commands.common import by_id, fields_in, settle, user_in
 from integrity.commands.export import matching
 from integrity.commands.text import format_table, paragraph, show, warn
 from integrity.planning.campaigns import feeds, moving, operations, recording
@@ -23,6 +23,7 @@ from integrity.planning.campaigns.serializers import CampaignDetailSerializer, C
 from integrity.planning.campaigns.work_pack import work_pack
 from integrity.register.models import Platform
 from integrity.register.operations import find_platform
+from integrity.tables.files import write_file
 from integrity.web.choices import label_of
 
 

@@ -8,11 +8,11 @@ from analysis.wording import date_text
 from integrity.accounts.operations import find_user
 from integrity.certificates import operations
 from integrity.certificates.models import Certificate
-from integrity.commands.common import add_user_argument, by_id, settle, write_file
+from integrity.commands.common import add_user_argument, by_id, settle
 from integrity.commands.export import add_filter_arguments, matching
 from integrity.commands.text import format_table, show
 from integrity.register.operations import find_platform
-from integrity.tables.files import naming, read_file
+from integrity.tables.files import naming, read_file, write_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,6 @@
 
 import argparse
 import getpass
-from pathlib import Path
 from typing import Any
 
 from django.db.models import Q
@@ -49,13 +48,6 @@ def by_id(model: Any, pk: int) -> Any:
     if (row := model.objects.filter(pk=pk).first()) is None:
         raise InputError(f"there is no {model._meta.verbose_name} with the id {pk}")
     return row
-
-
-def write_file(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
 
 
 def ask_password() -> str:

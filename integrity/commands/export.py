@@ -7,10 +7,11 @@ from typing import Any
 from django.db.models import QuerySet
 
 from analysis.errors import InputError, Problem
-from integrity.commands.common import pair, write_file
+from integrity.commands.common import pair
 from integrity.commands.text import show
 from integrity.overview.catalogue import LISTS
 from integrity.register.operations import find_platform
+from integrity.tables.files import write_file
 from integrity.web.lists import sheet_file, sheet_of
 
 

@@ -25,3 +25,10 @@ def naming(path: Path) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(problems=[Problem(str(path), str(problem)) for problem in error.problems]) from None
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None

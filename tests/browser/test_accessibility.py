@@ -15,6 +15,8 @@ PAGES = [
         "/search/?q=leg",
         "/notifications/",
         "/account/",
+        "/studies/add/",
+        "/studies/add/flaw-probability/",
         "/platforms/1/scenarios/",
         "/platforms/1/scenarios/search/",
         "/platforms/1/scenarios/what-if/",

@@ -127,3 +127,12 @@ def test_search_and_the_inbox(weldwatch, platform):
     assert "EC on 15 Jan 2026" in weldwatch("search", "saddle")
     assert "Anomaly opened" in weldwatch("notifications", "planner", "--read")
     assert weldwatch("notifications", "planner") == "Nothing is unread."
+
+
+def test_two_studies_are_compared_and_exported(weldwatch, tmp_path):
+    example = ROOT / "fixtures/studies/fatigue-history.json"
+    (tmp_path / "longer.json").write_text(json.dumps(json.loads(example.read_text()) | {"service_years": 99}))
+    assert "service_years" in weldwatch(
+        "analyse", example, "--against", tmp_path / "longer.json", "--export", tmp_path / "c.csv"
+    )
+    assert "Inputs that differ" in (tmp_path / "c.csv").read_text()
