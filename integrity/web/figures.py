@@ -29,8 +29,11 @@ def markers(
     return {"name": _text(name), "x": x, "y": y, "mode": "markers", "marker": marker} | hover
 
 
-def _axis(title: str, log: bool) -> Figure:
+def _axis(title: str, log: bool, traces: Sequence[Figure], name: str) -> Figure:
     scale = {"type": "log", "exponentformat": "e", "minexponent": 3, "dtick": 1, "hoverformat": ".2~g"} if log else {}
+    values = [value for trace in traces for value in trace[name] if value > 0] if log else []
+    if values and max(values) < 300 * min(values):  # Whole decades would leave too few ticks.
+        scale |= {"dtick": "D2", "tickformat": "~g"}
     return {"title": {"text": _text(title)}, "automargin": True, "gridcolor": "#e6e9ec", "zeroline": False} | scale
 
 
@@ -43,9 +46,9 @@ def figure(
     today: datetime.date | None = None,
 ) -> Figure:
     layout: Figure = {
-        "xaxis": _axis(x_label, log_x),
-        "yaxis": _axis(y_label, log_y),
-        "margin": {"l": 55, "r": 10, "t": 10, "b": 30},
+        "xaxis": _axis(x_label, log_x, traces, "x"),
+        "yaxis": _axis(y_label, log_y, traces, "y"),
+        "margin": {"l": 55, "r": 10, "t": 10, "b": 45 if x_label else 30},
         "legend": {"orientation": "h", "y": 1, "yanchor": "bottom"},
         "showlegend": True,
         "font": {"family": "system-ui, sans-serif", "size": 12},
