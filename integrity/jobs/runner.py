@@ -65,7 +65,9 @@ class Run:
                     connection.close()
             connection.close()
 
-        threading.Thread(target=beat, name=f"lease-{self.job.pk}", daemon=True).start()
+        # Inside a caller's transaction, no other connection can see the claim, let alone renew it or take it.
+        if not connection.in_atomic_block:
+            threading.Thread(target=beat, name=f"lease-{self.job.pk}", daemon=True).start()
         try:
             yield
         finally:
