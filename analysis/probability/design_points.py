@@ -10,7 +10,10 @@ from analysis.probability.problem import Problem
 from analysis.progress import Progress, unwatched
 
 _MOST_ITERATIONS = 100
-_MOST_POINTS = 8
+_MOST_POINTS = 16
+#: With up to this many variables, a search starts from each end of each axis.
+_MOST_AXES = 25
+_RADII = np.arange(0, 12.5, 0.5)
 _GRADIENT_STEP, _CURVATURE_STEP = 1e-4, 2e-2
 #: In standard deviations. An error along the surface reaches β only in the second order, so it may be the larger.
 _OFF_SURFACE, _OFF_NORMAL = 1e-6, 1e-3
@@ -67,7 +70,7 @@ def _updated(inverse: Array, move: Array, change: Array) -> Array:
     return np.where(sound[:, None, None], inverse + rise + rise.transpose(0, 2, 1), np.eye(move.shape[1]))
 
 
-def _stationary_points(problem: Problem, u: Array, progress: Progress) -> list[tuple[Array, Array]]:
+def _searched(problem: Problem, u: Array, progress: Progress) -> list[tuple[Array, Array]]:
     """Run a search from each row of `u`, all in step, and return the points and gradients of those that converge.
 
     The first step is that of Hasofer, Lind, Rackwitz and Fiessler. Later ones allow for the curvature seen so far.
@@ -120,27 +123,44 @@ def _described(problem: Problem, u: Array, gradient: Array) -> DesignPoint:
     return DesignPoint(u, -float(alpha @ u), alpha, curvatures, _bends(problem, u, tangents @ axes) / slope)
 
 
-def _starts(dimensions: int) -> Array:
-    """Return the origin and points all round it, as rows. They are the same on every run."""
-    spread = np.random.default_rng(0).standard_normal((4 if dimensions <= 10 else 12, dimensions))
-    directions = np.vstack([np.eye(dimensions), spread]) if dimensions <= 10 else spread
-    directions *= 3 / np.linalg.norm(directions, axis=1, keepdims=True)
-    return np.vstack([np.zeros(dimensions), directions, -directions])
+def _starts(problem: Problem) -> Array:
+    """Return the origin, and a point on each of some rays all round it, as rows. They are the same on every run.
+
+    Where a ray meets the surface, its search starts there, as the slope of g elsewhere may lead away from it.
+    """
+    size = problem.dimensions
+    spread = np.random.default_rng(0).standard_normal((4 if size <= _MOST_AXES else 8, size))
+    rays = np.vstack([np.eye(size), spread]) if size <= _MOST_AXES else spread
+    rays = np.vstack([rays, -rays]) / np.tile(np.linalg.norm(rays, axis=1), 2)[:, None]
+    g = problem.margins(rays.T[:, :, None] * _RADII)
+    crossed = np.sign(g) == -np.sign(g[:, :1])
+    radii = np.where(crossed.any(axis=1), _RADII[crossed.argmax(axis=1)], 3.0)
+    return np.vstack([np.zeros(size), rays * radii[:, None]])
+
+
+def stationary_points(problem: Problem, progress: Progress = unwatched) -> list[tuple[Array, Array]]:
+    """Return the distinct points that the searches converge to, nearest first, each with the gradient there."""
+    with np.errstate(all="ignore"):
+        found = _searched(problem, _starts(problem), progress)
+    distinct: list[tuple[Array, Array]] = []
+    for u, gradient in sorted(found, key=lambda pair: pair[0] @ pair[0]):
+        if all(np.linalg.norm(u - other) > _SAME_POINT for other, _ in distinct):
+            distinct.append((u, gradient))
+    return distinct
 
 
 def design_points(problem: Problem, progress: Progress = unwatched) -> list[DesignPoint]:
-    """Return the distinct local design points that the searches converge to, nearest first. There may be none."""
-    starts = _starts(problem.dimensions)
-    side = np.sign(problem.margins(starts[:1].T)[0])
+    """Return the local design points, nearest first. There may be none."""
+    side = np.sign(problem.margins(np.zeros((problem.dimensions, 1)))[0])
     points: list[DesignPoint] = []
-    with np.errstate(all="ignore"):
-        for u, gradient in sorted(_stationary_points(problem, starts, progress), key=lambda pair: pair[0] @ pair[0]):
-            if len(points) == _MOST_POINTS or any(np.linalg.norm(u - p.u) < _SAME_POINT for p in points):
-                continue
+    for u, gradient in stationary_points(problem, progress):
+        with np.errstate(all="ignore"):
             point = _described(problem, u, gradient)
-            # A search also stops at the far side of a region, at a saddle, and where g touches zero and turns back.
-            before, beyond = problem.margins(u[:, None] + np.outer(point.alpha, [1e-3, -1e-3]))
-            saddle = (1 + point.beta * point.curvatures < -1e-2).any()
-            if before > 0 > beyond and not saddle and not point.beta * side < -_OFF_SURFACE:
-                points.append(point)
+        # A search also stops at the far side of a region, at a saddle, and where g touches zero and turns back.
+        before, beyond = problem.margins(u[:, None] + np.outer(point.alpha, [1e-3, -1e-3]))
+        saddle = (1 + point.beta * point.curvatures < -1e-2).any()
+        if before > 0 > beyond and not saddle and not point.beta * side < -_OFF_SURFACE:
+            points.append(point)
+        if len(points) == _MOST_POINTS:
+            break
     return points

@@ -138,6 +138,32 @@ def exponential(mean: float) -> Weibull:
 
 
 @dataclass(frozen=True)
+class Gamma(Distribution):
+    """The density is proportional to x^(shape − 1)·exp(−x/scale)."""
+
+    scale: float
+    shape: float
+
+    def __post_init__(self) -> None:
+        _require_positive(scale=self.scale, shape=self.shape)
+
+    @classmethod
+    def from_moments(cls, mean: float, std: float) -> Self:
+        _require_positive(mean=mean, std=std)
+        return cls(std * (std / mean), (mean / std) * (mean / std))
+
+    def from_normal(self, u: Array) -> Array:
+        tail, low, x = np.asarray(special.ndtr(-np.abs(u))), np.asarray(u < 0), np.empty(np.shape(u))
+        x[low], x[~low] = special.gammaincinv(self.shape, tail[low]), special.gammainccinv(self.shape, tail[~low])
+        return self.scale * x
+
+    def to_normal(self, x: Array) -> Array:
+        reduced = np.maximum(x, 0.0) / self.scale
+        below, above = special.gammainc(self.shape, reduced), special.gammaincc(self.shape, reduced)
+        return np.where(below < above, special.ndtri(below), -special.ndtri(above))
+
+
+@dataclass(frozen=True)
 class Gumbel(Distribution):
     """The distribution of largest values: F(x) = exp(−exp(−(x − location)/scale))."""
 

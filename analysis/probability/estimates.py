@@ -1,7 +1,7 @@
 """What a sampling method returns, and the running sums that it is made from."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -11,7 +11,9 @@ from analysis.errors import InputError
 from analysis.probability.indices import LEAST_PF, beta_of
 
 CONFIDENCE = 0.95
+NO_VALUE = "the limit state has no value at some points"
 _ROUGH = 0.1
+_FEW_EFFECTIVE = 100
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def undefined_warnings(share: float) -> tuple[str, ...]:
     if not share:
         return ()
     part = f"{share:.1%}" if share >= 1e-3 else "less than 0.1%"
-    return (f"the limit state has no value at some points; they count as failures, and make up {part} of the result",)
+    return (f"{NO_VALUE}; they count as failures, and make up {part} of the result",)
 
 
 def estimate(
@@ -99,4 +101,8 @@ class Tally:
 
     def estimate(self, method: str, evaluations: int, seed: int, of_safety: bool = False) -> Estimate:
         undefined = self.undefined / self.total
-        return estimate(self.ln_mean, self.cov, method, evaluations, seed, of_safety=of_safety, undefined=undefined)
+        result = estimate(self.ln_mean, self.cov, method, evaluations, seed, of_safety=of_safety, undefined=undefined)
+        if self.total**2 / self.squares < _FEW_EFFECTIVE and not result.is_bound and result.pf < 1:
+            warning = "a few samples carry most of the weight, so the error may be larger than stated"
+            return replace(result, warnings=(*result.warnings, warning))
+        return result

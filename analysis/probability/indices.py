@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
 from scipy import special
+
+from analysis.arrays import Array
 
 #: A smaller probability, an index beyond about 37, is given as this bound: a float would soon round it to zero.
 LEAST_PF = 1e-300
@@ -29,3 +32,10 @@ def beta_of(ln_pf: float) -> float:
 def ln_density(u: float) -> float:
     """Return ln φ(u), of the standard normal density."""
     return -(u * u + math.log(2 * math.pi)) / 2
+
+
+def ln_between(low: Array, high: Array) -> Array:
+    """Return ln(Φ(high) − Φ(low)), in either tail; −∞ where the range is empty."""
+    near, far = special.log_ndtr(np.minimum(high, -low)), special.log_ndtr(np.minimum(low, -high))
+    with np.errstate(all="ignore"):
+        return np.where(far < near, near + np.log(-np.expm1(far - near)), -np.inf)

@@ -50,7 +50,8 @@ def checked_correlation(correlation: Array, size: int) -> Array:
         if wrong.any():
             i, j = np.argwhere(wrong)[0]
             raise InputError(f"{message} (got {matrix[i, j]:g})", f"correlation[{i}][{j}]")
-    return np.clip(matrix, -1.0, 1.0)
+    np.clip(matrix, -1.0, 1.0, out=matrix)
+    return matrix
 
 
 def normal_root(variables: Mapping[str, Distribution], correlation: Array) -> Array:

@@ -20,9 +20,6 @@ from analysis.probability.indices import beta_of
 from analysis.probability.problem import Problem
 from analysis.progress import Progress, unwatched
 
-#: With fewer effective samples than this, the weights say little about their own scatter.
-_FEW_EFFECTIVE = 100
-
 
 def counted(failures: int, undefined: int, samples: int, seed: int) -> Estimate:
     """Return the estimate from a count of failures, with Clopper and Pearson's exact bound."""
@@ -81,8 +78,4 @@ def importance_sampling(
         progress(tally.samples / samples)
     if not tally.hits:  # Only samples of the variables' own distribution can bound what was not seen.
         return plain_sampling(problem, samples, seed, lambda _: progress(1.0))
-    result = tally.estimate("importance", samples, seed, of_safety)
-    if tally.total**2 / tally.squares < _FEW_EFFECTIVE:
-        warning = "a few samples carry most of the weight, so the error may be larger than stated"
-        return replace(result, warnings=(*result.warnings, warning))
-    return result
+    return tally.estimate("importance", samples, seed, of_safety)

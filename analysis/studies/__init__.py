@@ -8,6 +8,7 @@ from analysis.progress import Progress, unwatched
 from analysis.studies.base import Report, Result, Study
 from analysis.studies.fatigue import FatigueStudy
 from analysis.studies.flaw import FlawStudy
+from analysis.studies.limit_state import LimitStateStudy
 from analysis.studies.platform_policy import PlatformPolicyStudy
 from analysis.studies.policy import PolicyStudy
 from analysis.studies.what_if import WhatIfStudy
@@ -17,6 +18,7 @@ __all__ = ["ConvergenceError", "InputError", "run_study"]
 KINDS: dict[str, type[Study]] = {
     "fatigue": FatigueStudy,
     "flaw": FlawStudy,
+    "limit_state": LimitStateStudy,
     "policy": PolicyStudy,
     "platform_policy": PlatformPolicyStudy,
     "what_if": WhatIfStudy,
