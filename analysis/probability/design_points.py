@@ -138,10 +138,10 @@ def _starts(problem: Problem) -> Array:
     return np.vstack([np.zeros(size), rays * radii[:, None]])
 
 
-def stationary_points(problem: Problem, progress: Progress = unwatched) -> list[tuple[Array, Array]]:
-    """Return the distinct points that the searches converge to, nearest first, each with the gradient there."""
+def stationary_points(problem: Problem, progress: Progress, starts: Array | None = None) -> list[tuple[Array, Array]]:
+    """Return the distinct points that searches converge to, nearest first, with the gradients. `starts` are columns."""
     with np.errstate(all="ignore"):
-        found = _searched(problem, _starts(problem), progress)
+        found = _searched(problem, _starts(problem) if starts is None else starts.T, progress)
     distinct: list[tuple[Array, Array]] = []
     for u, gradient in sorted(found, key=lambda pair: pair[0] @ pair[0]):
         if all(np.linalg.norm(u - other) > _SAME_POINT for other, _ in distinct):

@@ -123,8 +123,8 @@ def fitted(u: Array, share: float, random: np.random.Generator, *, thorough: boo
     if u.shape[1] < 50:
         return _covering(u, 1, share, random) if u.size else []
     held = np.arange(u.shape[1]) * 20 // u.shape[1] % 5 == 0
-    best: list[Bell] = []
-    least, clusters = math.inf, 1
+    whole = _nested(u[:, ~held], share)
+    best, least, clusters = whole, float(ln_weights(whole, u[:, held]).mean()), 3
     while clusters <= min(81 if thorough else 27, u.shape[1] // 20):
         bells = _covering(u[:, ~held], clusters, share, random)
         loss = float(ln_weights(bells, u[:, held]).mean())
@@ -133,4 +133,9 @@ def fitted(u: Array, share: float, random: np.random.Generator, *, thorough: boo
         elif not thorough:
             break
         clusters *= 3
-    return best
+    # Clusters that are only noise would reappear in their own samples, round after round, if nothing else were drawn.
+    return whole if best is whole else _scaled(whole, 0.3) + _scaled(best, 0.7)
+
+
+def _scaled(bells: list[Bell], factor: float) -> list[Bell]:
+    return [bell._replace(share=factor * bell.share) for bell in bells]

@@ -65,6 +65,7 @@ _AWKWARD = {
     "outside-sphere": ("50 - (" + _each("x{i}**2", 1, 10) + ")", 10, stats.chi2(10).sf(50)),
     "inside-sphere": (_each("x{i}**2", 1, 8) + " - 0.3", 8, stats.chi2(8).cdf(0.3)),
     "series-of-20": ("min(" + _each("4.5 - x{i}", 1, 20, ", ") + ")", 20, _any(*[tail(4.5)] * 20)),
+    "series-of-60": ("min(" + _each("4.5 - x{i}", 1, 60, ", ") + ")", 60, _any(*[tail(4.5)] * 60)),
     "parallel-of-8": ("max(" + _each("1 - x{i}", 1, 8, ", ") + ")", 8, tail(1) ** 8),
     "plane-in-100": ("50 - (" + _each("x{i}", 1, 100) + ")", 100, tail(5)),
     "two-sides-in-50": ("30 - abs(" + _each("x{i}", 1, 50) + ")", 50, 2 * tail(30 / math.sqrt(50))),
