@@ -19,7 +19,7 @@ from analysis.probability.estimates import NO_VALUE, Estimate, Tally, batches
 from analysis.probability.indices import LEAST_PF
 from analysis.probability.mixtures import Bell, draw, fitted, ln_weights, round_bell
 from analysis.probability.problem import Problem
-from analysis.probability.sampling import plain_sampling
+from analysis.probability.sampling import even_sampling, plain_sampling
 from analysis.probability.scouting import scouts, settled
 from analysis.probability.subset import descend
 from analysis.progress import Progress, unwatched
@@ -170,11 +170,11 @@ def adaptive_sampling(
         raise InputError(f"must be from 0.002 to 0.1 (got {target_cov:g})", "target_cov")
     run = _Run(problem, np.random.default_rng([seed, 1]), progress)
     pilot = plain_sampling(run.problem, _PILOT, int(run.random.integers(2**62)), lambda _: progress(0.0))
-    run.of_safety = pilot.pf > 0.5
     rarer = min(pilot.pf, 1 - pilot.pf)
     if rarer > 0.1:
         samples = max(math.ceil(1.1 * (1 - rarer) / rarer / target_cov**2), _LEAST_SAMPLES)
-        return replace(plain_sampling(problem, samples, seed, progress), evaluations=_PILOT + samples)
+        return replace(even_sampling(run.problem, samples, seed, progress), evaluations=run.evaluations)
+    run.of_safety = pilot.pf > 0.5
     if rarer > 0 and not pilot.is_bound:
         run.checks.append(_Check("plain sampling", math.log(rarer), pilot.standard_error / rarer))
     tally = run.refine(target_cov)

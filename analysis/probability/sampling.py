@@ -1,10 +1,11 @@
-"""Plain Monte Carlo, and importance sampling around design points."""
+"""Plain and quasi-random Monte Carlo, and importance sampling around design points."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 from scipy import special
+from scipy.stats import qmc
 
 from analysis.probability.estimates import (
     CONFIDENCE,
@@ -19,6 +20,8 @@ from analysis.probability.form import FormResult
 from analysis.probability.indices import beta_of
 from analysis.probability.problem import Problem
 from analysis.progress import Progress, unwatched
+
+_REPLICATES, _BITS = 32, 30
 
 
 def counted(failures: int, undefined: int, samples: int, seed: int) -> Estimate:
@@ -52,6 +55,27 @@ def plain_sampling(problem: Problem, samples: int, seed: int, progress: Progress
         failures, undefined, done = failures + int((~(g >= 0)).sum()), undefined + int(np.isnan(g).sum()), done + size
         progress(done / samples)
     return counted(failures, undefined, samples, seed)
+
+
+def even_sampling(problem: Problem, samples: int, seed: int, progress: Progress = unwatched) -> Estimate:
+    """Return the share that fails of at least `samples` Sobol' points, for a probability far from both 0 and 1.
+
+    The error is the scatter between copies of the point set, each with its binary digits flipped at random.
+    """
+    check_samples(samples)
+    points = qmc.Sobol(problem.dimensions, scramble=False).random_base2(math.ceil(math.log2(samples / _REPLICATES)))
+    digits, random = np.ascontiguousarray(points.T * 2**_BITS, dtype=np.int64), np.random.default_rng(seed)
+    counts, undefined, samples = np.zeros(_REPLICATES), 0, len(points) * _REPLICATES
+    for i, flips in enumerate(random.integers(2**_BITS, size=(_REPLICATES, problem.dimensions, 1))):
+        g = problem.margins(special.ndtri(((digits ^ flips) + 0.5) / 2**_BITS))
+        counts[i], undefined = (~(g >= 0)).sum(), undefined + int(np.isnan(g).sum())
+        progress((i + 1) / _REPLICATES)
+    failures = int(counts.sum())
+    if failures in (0, samples):
+        return counted(failures, undefined, samples, seed)
+    # The copies can all agree by chance, and yet be out by a point or so.
+    cov = math.sqrt(_REPLICATES * counts.var(ddof=1) + 1) / failures
+    return estimate(math.log(failures / samples), cov, "even", samples, seed, undefined=undefined / failures)
 
 
 def importance_sampling(

@@ -13,7 +13,8 @@ from tests.analysis.probability.problems import AWKWARD, BENCHMARKS, problem_of,
 CASES = BENCHMARKS | AWKWARD
 
 
-@pytest.mark.parametrize("name", CASES)
+# The sixty modes take seconds, and are left to the benchmark.
+@pytest.mark.parametrize("name", [name for name in CASES if name != "series-of-60"])
 def test_every_problem_is_within_five_per_cent_and_its_stated_error(name):
     case = CASES[name]
     result = adaptive_sampling(problem_of(case["limit_state"], case["variables"]), seed=2026)

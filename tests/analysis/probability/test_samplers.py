@@ -1,4 +1,4 @@
-"""The four classical samplers: each within four of its own standard errors of a known answer."""
+"""The classical samplers: each within four of its own standard errors of a known answer."""
 
 import numpy as np
 import pytest
@@ -7,12 +7,13 @@ from scipy import stats
 from analysis.errors import InputError
 from analysis.probability.directional import directional_sampling
 from analysis.probability.form import form
-from analysis.probability.sampling import importance_sampling, plain_sampling
+from analysis.probability.sampling import even_sampling, importance_sampling, plain_sampling
 from analysis.probability.subset import subset_sampling
 from tests.analysis.probability.problems import BENCHMARKS, problem_of, tail
 
 SAMPLERS = {
     "plain": lambda problem, seed: plain_sampling(problem, 100_000, seed),
+    "even": lambda problem, seed: even_sampling(problem, 65_536, seed),
     "importance": lambda problem, seed: importance_sampling(problem, form(problem), 5000, seed),
     "directional": lambda problem, seed: directional_sampling(problem, 1000, seed),
     "subset": lambda problem, seed: subset_sampling(problem, 5000, seed),
@@ -42,7 +43,7 @@ def test_extreme_indices_survive(method, beta):
     assert SAMPLERS[method](problem_of(f"{beta} - x1", 2), 0).beta == pytest.approx(beta, abs=0.1)
 
 
-@pytest.mark.parametrize("method", ["plain", "directional", "subset"])
+@pytest.mark.parametrize("method", ["plain", "even", "directional", "subset"])
 def test_finding_no_failure_gives_a_bound(method):
     result = SAMPLERS[method](problem_of("1 + x1**2", 1), 0)
     assert result.is_bound
