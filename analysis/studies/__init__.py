@@ -9,6 +9,7 @@ from analysis.studies.base import Report, Result, Study
 from analysis.studies.fatigue import FatigueStudy
 from analysis.studies.flaw import FlawStudy
 from analysis.studies.limit_state import LimitStateStudy
+from analysis.studies.margins import MarginsStudy
 from analysis.studies.platform_policy import PlatformPolicyStudy
 from analysis.studies.policy import PolicyStudy
 from analysis.studies.what_if import WhatIfStudy
@@ -19,6 +20,7 @@ KINDS: dict[str, type[Study]] = {
     "fatigue": FatigueStudy,
     "flaw": FlawStudy,
     "limit_state": LimitStateStudy,
+    "margins": MarginsStudy,
     "policy": PolicyStudy,
     "platform_policy": PlatformPolicyStudy,
     "what_if": WhatIfStudy,
