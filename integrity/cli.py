@@ -16,7 +16,7 @@ _COMMANDS = (
     *_OFFLINE,
     *("demo", "serve", "worker", "user", "token", "backup", "restore"),
     *("platform", "import", "export", "log", "record", "reassess", "upcoming", "certificate", "jobs"),
-    *("anomaly", "attachment", "campaign", "policy", "what-if", "notifications", "search", "changes"),
+    *("anomaly", "crack", "attachment", "campaign", "policy", "what-if", "notifications", "search", "changes"),
 )
 
 

@@ -4,7 +4,7 @@ from integrity.accounts import models as accounts  # noqa: F401
 from integrity.assessments import models as assessments  # noqa: F401
 from integrity.certificates import models as certificates  # noqa: F401
 from integrity.exchange import models as exchange  # noqa: F401
-from integrity.findings import anomaly_models  # noqa: F401
+from integrity.findings import anomaly_models, approvals  # noqa: F401
 from integrity.findings import models as findings  # noqa: F401
 from integrity.jobs import models as jobs  # noqa: F401
 from integrity.notifications import models as notifications  # noqa: F401

@@ -6,6 +6,7 @@ from integrity.accounts import pages as accounts
 from integrity.assessments import pages as assessments
 from integrity.assessments import study_pages
 from integrity.assessments.api import AssessmentViewSet
+from integrity.assessments.cracks import pages as cracks
 from integrity.certificates import pages as certificates
 from integrity.certificates.api import CertificateViewSet
 from integrity.exchange import pages as exchange
@@ -53,6 +54,7 @@ api = [
 ]
 subjects = (overview, exchange, certificates, campaigns, upcoming, assessments, findings, register, jobs, accounts)
 parts = (
+    cracks,
     study_pages,
     scenario_pages,
     survey_pages,

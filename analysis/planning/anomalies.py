@@ -2,9 +2,10 @@
 
 import datetime
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 from analysis.planning.basis import DesignBasis
 from analysis.planning.findings import EVENTS, FindingKind, Place, Places, SurveyFinding
@@ -41,18 +42,21 @@ class Anomaly:
     respond_by: datetime.date
     #: A crack through the wall, which cannot be accepted.
     failed: bool = False
+    #: A crack's verdict, unless that is an approved "may stay". No acceptance counts against it.
+    verdict: Mapping[str, Any] | None = None
 
     @property
     def state(self) -> AnomalyState:
         end = self.closed_by
         if end is None:
-            return AnomalyState.ACCEPTED if self.governing.accepted and not self.failed else AnomalyState.OPEN
+            accepted = self.governing.accepted and not self.failed and not self.verdict
+            return AnomalyState.ACCEPTED if accepted else AnomalyState.OPEN
         state = end.state if isinstance(end, Repair) else end.repair
         states = {RepairState.VERIFIED: AnomalyState.VERIFIED, None: AnomalyState.INSPECTED}
         return states.get(state, AnomalyState.REPAIRED)
 
 
-def crack_anomalies(records: WeldRecords, terms: Terms) -> Iterator[Anomaly]:
+def crack_anomalies(records: WeldRecords, terms: Terms, verdict: Mapping[str, Any] | None = None) -> Iterator[Anomaly]:
     """Any crack is outside the limits. It is closed by whatever makes the assessment count it as gone."""
     if all(inspection.result is Finding.NO_FIND for inspection in records.inspections):
         return
@@ -60,7 +64,10 @@ def crack_anomalies(records: WeldRecords, terms: Terms) -> Iterator[Anomaly]:
     for crack in history.cracks:
         find, years = crack.find, 0.0 if crack.failed else terms.basis.intervals.open_find_years
         summary, respond_by = f"At {find.tag}, {find}", history.date(history.later(history.year(find.date), years))
-        yield Anomaly(CRACK, Place(find.tag), crack.readings, find, summary, crack.repair, respond_by, crack.failed)
+        own = verdict if verdict and verdict["calculation"] and not crack.repair else None
+        respond_by = find.date if own and own["adverse"] else respond_by
+        place = Place(find.tag)
+        yield Anomaly(CRACK, place, crack.readings, find, summary, crack.repair, respond_by, crack.failed, own)
 
 
 def _days_to_respond(kind: FindingKind, basis: DesignBasis) -> datetime.timedelta:

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from analysis.arrays import Array
 from analysis.errors import InputError
@@ -11,6 +11,7 @@ from analysis.planning.outcome import Action, Cause, Outcome, Status, Visit, sta
 from analysis.planning.reasons import reason_for
 from analysis.planning.schedule import Plan, Stop, plan_for
 from analysis.planning.snapshot import Snapshot
+from analysis.planning.verdicts import headline_of, verdict_on
 from analysis.planning.weld import Outlook, Weld
 from analysis.progress import Progress, unwatched
 from analysis.updating.shared_stress import SharedStress
@@ -28,6 +29,11 @@ class Assessment:
     #: What all the evidence says about the stress error that the welds share.
     shared: SharedStress
     warnings: list[str]
+
+    @property
+    def unaccepted_verdicts(self) -> dict[str, dict[str, Any]]:
+        """By tag, for `tasks.review`."""
+        return {it.tag: it.flaw for it in self.outcomes if it.flaw and not it.crack_accepted}
 
 
 class Evidence(NamedTuple):
@@ -74,7 +80,7 @@ def _warnings(snapshot: Snapshot) -> Iterator[str]:
 
 
 def _outcome(weld: Weld, others: Array | None) -> Outcome:
-    history = weld.history
+    history, flaw, adverse = weld.history, None, False
     due_date: datetime.date | None
     if failure := history.failure:
         reason = f"Failed: {failure}. Assess the structure without this weld, and repair it."
@@ -84,6 +90,12 @@ def _outcome(weld: Weld, others: Array | None) -> Outcome:
         outlook = weld.outlook(others, weld.now)
         plan = plan_for(weld, outlook)
         reason = reason_for(weld, plan, _own_crossing(weld, outlook, plan))
+        flaw, adverse = verdict_on(weld, plan), plan.adverse
+        if flaw and adverse:
+            flooded = f" {history.flooding}, and this weld may be the leak." if history.flooding else ""
+            reason = f"{headline_of(flaw)}: {history.find}. {flaw['why']}{flooded[:2].upper()}{flooded[2:]}"
+        elif flaw and flaw["calculation"]:
+            reason += f" Verdict: {headline_of(flaw)}."
         cause, due_date = (plan.due.cause, history.date(plan.due.year)) if plan.due else (Cause.NONE, None)
         annual_pf, cumulative_pf = outlook.annual_pf_at(weld.now), outlook.cumulative_pf_at(weld.now)
         visits = tuple(_visit(weld, stop) for stop in plan.stops)
@@ -104,9 +116,11 @@ def _outcome(weld: Weld, others: Array | None) -> Outcome:
         schedule=visits,
         last_inspected=history.looks[-1].date if history.looks else None,
         crack=str(history.find or ""),
-        crack_accepted=bool(history.find and history.find.accepted and not history.failure),
+        crack_accepted=weld.accepted and not adverse,
         calibration_error=weld.calibration.index_error,
         warnings=tuple(weld.warnings),
+        critical_depth_mm=weld.critical_depth_mm,
+        flaw=flaw,
     )
 
 

@@ -150,6 +150,27 @@ class _Responses(Group):
     flooded_weld_probability: Probability
 
 
+class _Flaws(Group):
+    sizing_allowance_std: Annotated[Number, Field(ge=0, le=4)]
+    length_allowance_mm: Annotated[Number, Field(ge=0, le=100)]
+    toughness_share: Annotated[Number, Field(ge=0.1, le=1)]
+    width_ratio: Annotated[Number, Field(ge=15, le=1000)]
+    attachment_ratio: Annotated[Number, Field(ge=0.1, le=10)]
+    paris_c_air: Annotated[Number, Field(ge=1e-14, le=1e-10)]
+    paris_c_sea: Annotated[Number, Field(ge=1e-14, le=1e-10)]
+    protected_c: Annotated[Number, Field(ge=1e-14, le=1e-8)]
+    protected_m: Annotated[Number, Field(ge=2, le=3.5)]
+    protected_lower_c: Annotated[Number, Field(ge=1e-22, le=1e-12)]
+    protected_lower_m: Annotated[Number, Field(ge=4, le=6)]
+    life_factor: Annotated[Number, Field(ge=1, le=10)]
+    grinding_share: Annotated[Number, Field(ge=0, le=0.6)]
+    grinding_margin_mm: Annotated[Number, Field(ge=0, le=5)]
+    grinding_within_years: Annotated[Number, Field(ge=0, le=2)]
+    missed_depth_mm: Annotated[Number, Field(ge=0.5, le=10)]
+    toughness_cov: Annotated[Number, Field(ge=0.01, le=0.5)]
+    ln_c_std: Annotated[Number, Field(ge=0.01, le=1.5)]
+
+
 class _Detection(Group):
     x0_mm: Annotated[Number, Field(ge=0.01, le=1e6)]
     b: Annotated[Number, Field(ge=0.1, le=10)]
@@ -201,6 +222,7 @@ class DesignBasis(Input):
     protection: _Protection = _or_default("protection")
     damage: _Damage = _or_default("damage")
     responses: _Responses = _or_default("responses")
+    flaws: _Flaws = _or_default("flaws")
     detection: dict[str, _Detection]
     sn_curves: dict[str, _SNCurves]
     #: The dotted names of the figures that are a platform's own.

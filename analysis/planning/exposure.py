@@ -34,6 +34,8 @@ class Exposure:
     changes: list[RateChange] = field(default_factory=list)
     sentences: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    #: The wall that corrosion may have taken by the time that a crack is next measured.
+    lost_mm: float = 0.0
 
     def age(self, first_year: float, last_year: float) -> float:
         """Return the years of unhurried growth that a span is worth."""
@@ -120,6 +122,9 @@ def _thinning(
         if not series.repair:
             exposure.sentences.append(f"At {series.place}, {loss.loss_mm:.1f} mm of wall is lost and {loss}.")
     shares = lost_mm / history.wall_mm
+    soon = history.year(terms.as_of) + terms.basis.intervals.accepted_find_years
+    near = (grid[1:] > history.year(terms.as_of)) & (grid[:-1] <= soon)
+    exposure.lost_mm = min(float(lost_mm[near].max(initial=0.0)), 0.99 * history.wall_mm)
     if (beyond := np.flatnonzero(shares > _MOST_LOST)).size:
         exposure.warnings.append(
             f"Corrosion may have taken over {_MOST_LOST:.0%} of the wall by {history.date(grid[beyond[0]]):%b %Y}. "

@@ -136,10 +136,10 @@ def _observation(record: Inspection, year: float, spot: HotSpot, basis: DesignBa
     # A short crack may be steep, so a length never argues a reading down.
     if length and length[0] * basis.aspect.median / 2 < record.depth_mm:
         length = None
-    return Find(year, detection, Reading(record.depth_mm, _sizing_std_mm(record.depth_mm, basis)), length)
+    return Find(year, detection, Reading(record.depth_mm, sizing_std_mm(record.depth_mm, basis)), length)
 
 
-def _sizing_std_mm(depth_mm: float, basis: DesignBasis) -> float:
+def sizing_std_mm(depth_mm: float, basis: DesignBasis) -> float:
     return max(basis.sizing.least_std_mm, basis.sizing.relative_std * depth_mm)
 
 
@@ -240,7 +240,7 @@ def _add_grinding(history: History, record: Repair, confirmed: bool, basis: Desi
     history.ground_since_find_mm += depth_mm
     measured_mm = (find and find.depth_mm) or 0.0
     short_mm = measured_mm - history.ground_since_find_mm
-    crack_free = confirmed and short_mm <= _SHORT_BY * _sizing_std_mm(measured_mm, basis)
+    crack_free = confirmed and short_mm <= _SHORT_BY * sizing_std_mm(measured_mm, basis)
     grinding = Grinding(history.year(record.date), depth_mm, crack_free, basis.grinding.stress_exponent)
     history.parts[-1].entries.append(Entry(record, grinding))
     if confirmed and short_mm > 0:

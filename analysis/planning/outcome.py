@@ -22,9 +22,20 @@ class Cause(StrEnum):
     OPEN_FIND = "open_find"
     UNCONFIRMED_GRINDING = "unconfirmed_grinding"
     IMPLAUSIBLE_FIND = "implausible_find"
+    FLAW = "flaw"
     FLOODED_MEMBER = "flooded_member"
     FAILED = "failed"
     UNASSESSED = "unassessed"
+
+
+class Verdict(StrEnum):
+    """On a crack that is not through the wall."""
+
+    NEEDS_DATA = "needs_data"
+    MAY_STAY = "may_stay"
+    GRIND = "grind"
+    REPAIR = "repair"
+    OUT_OF_RANGE = "out_of_range"
 
 
 class Status(StrEnum):
@@ -87,6 +98,10 @@ class Outcome:
     #: The largest difference in reliability index between the crack model and the S-N result.
     calibration_error: float | None = None
     warnings: tuple[str, ...] = ()
+    #: Where a crack would fracture or yield before it is through the wall.
+    critical_depth_mm: float | None = None
+    #: The verdict on the crack, from `verdicts.verdict_on`.
+    flaw: dict[str, Any] | None = None
 
     def as_json(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}

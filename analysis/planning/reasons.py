@@ -44,6 +44,8 @@ def _of_the_due_date(weld: Weld, plan: Plan, own_crossing: float | None) -> str:
         last = history.looks[-1]
         sentences.append(f"The {last.method} result of {date_text(last.date)} was not enough to restore the target.")
     sentences += weld.exposure.sentences
+    if plan.due.cause is Cause.TARGET and weld.critical_depth_mm:
+        sentences.append(f"A crack counts as failed at the critical depth, {weld.critical_depth_mm:.1f} mm.")
     if plan.due.cause is Cause.TARGET and (own_crossing is None or own_crossing - plan.due.year > 1 / 12):
         source = "The find that contradicts the model" if weld.implausible else "Evidence from other welds"
         before = "there would be no date" if own_crossing is None else f"it would be {history.date(own_crossing):%b %Y}"
@@ -69,4 +71,6 @@ def _why(weld: Weld, cause: Cause, day: datetime.date) -> str:
         return f"{history.flooding}, and this weld may be the leak"
     if cause is Cause.IMPLAUSIBLE_FIND:
         return f"{weld.unexplained_find}, which the model cannot explain"
+    if cause is Cause.FLAW:
+        return f"{history.find}, whose growth allows no longer"
     return f"{history.find}, which is being monitored"

@@ -121,6 +121,16 @@ def check_date(day: datetime.date, installed: datetime.date, today: datetime.dat
         raise InputError(f"{date_text(day)} is before installation on {date_text(installed)}", "date")
 
 
+#: What the assessment of a crack needs of its hot spot. None of it is ever assumed.
+FRACTURE_DATA = {
+    "extreme_membrane_mpa": "extreme membrane stress",
+    "extreme_bending_mpa": "extreme bending stress",
+    "toughness_mpa_sqrt_m": "toughness",
+    "yield_mpa": "yield strength",
+    "tensile_mpa": "tensile strength",
+}
+
+
 class HotSpot(Input):
     tag: Tag
     thickness_mm: Annotated[Number, Field(ge=2, le=300)]
@@ -139,10 +149,36 @@ class HotSpot(Input):
     #: The member is flooded or grouted by design, so that flooded member detection says nothing.
     flooded_by_design: bool = False
     planned_method: Method = Method.ACFM
+    #: Across the weld under the extreme load, in the nominal wall, without the notch of the weld toe.
+    extreme_membrane_mpa: Annotated[Number, Field(ge=0, le=2000)] | None = None
+    extreme_bending_mpa: Annotated[Number, Field(ge=0, le=2000)] | None = None
+    #: The mean. The design basis gives the lower bound.
+    toughness_mpa_sqrt_m: Annotated[Number, Field(ge=10, le=500)] | None = None
+    yield_mpa: Annotated[Number, Field(ge=150, le=960)] | None = None
+    tensile_mpa: Annotated[Number, Field(ge=200, le=1500)] | None = None
+
+    @model_validator(mode="after")
+    def _hardens(self) -> Self:
+        if self.yield_mpa and self.tensile_mpa and self.tensile_mpa <= self.yield_mpa:
+            raise InputError("must be greater than the yield strength", "tensile_mpa")
+        return self
+
+    @property
+    def missing_for_fracture(self) -> list[str]:
+        return [words for name, words in FRACTURE_DATA.items() if getattr(self, name) is None]
 
     @property
     def assumed_access(self) -> Access:
         return assumed_access(self.access, self.elevation_m)
+
+
+class Approval(Input):
+    """An engineer's approval of the verdict with this key."""
+
+    key: Tag
+    by: Text
+    date: Date
+    reason: Text
 
 
 class Record(Input):

@@ -35,14 +35,24 @@ class Plan(NamedTuple):
     #: When the annual probability passes the target if nothing is done.
     crossing: float | None
     stops: list[Stop]
+    #: The verdict on its crack is that it cannot stay.
+    adverse: bool = False
 
 
 def plan_for(weld: Weld, outlook: Outlook) -> Plan:
     """Plan a weld that has not failed."""
     crossing = outlook.first_above(weld.target, _search_from(weld, outlook), weld.end)
     due = _due(weld, crossing)
+    if due and (crack := weld.crack):
+        soonest = max(weld.history.later(crack.year, weld.terms.basis.intervals.shortest_years), weld.now)
+        if not crack.holds or (crossing is not None and crossing <= soonest):
+            cause = Cause.FLOODED_MEMBER if weld.history.flooding else Cause.FLAW
+            due = Due(min(due.year, crack.year), cause)
+            return Plan(due, crossing, [Stop(weld.now, Action.REPAIR, outlook)], True)
     if weld.history.find:
-        return Plan(due, crossing, _with_planned_repair(weld, outlook, _monitoring(weld, outlook, due, crossing)))
+        ends = [crossing, weld.crack.year + weld.crack.life_years if weld.crack else None]
+        repair_by = min((year for year in ends if year is not None and year <= weld.end), default=None)
+        return Plan(due, crossing, _with_planned_repair(weld, outlook, _monitoring(weld, outlook, due, repair_by)))
     return Plan(due, crossing, _clean_inspections(weld, outlook, due))
 
 
@@ -64,9 +74,9 @@ def _last_seen(weld: Weld) -> float:
 
 
 def _monitoring_years(weld: Weld) -> float:
-    intervals, find = weld.terms.basis.intervals, weld.history.find
-    years = intervals.accepted_find_years if find and find.accepted else intervals.open_find_years
-    return min(years, intervals.longest_years)
+    intervals = weld.terms.basis.intervals
+    years = intervals.accepted_find_years if weld.accepted else intervals.open_find_years
+    return min(years, intervals.longest_years, weld.crack.safe_years if weld.crack and weld.crack.holds else math.inf)
 
 
 def _due(weld: Weld, crossing: float | None) -> Due | None:
@@ -74,9 +84,14 @@ def _due(weld: Weld, crossing: float | None) -> Due | None:
     limits = [] if crossing is None else [Due(crossing, Cause.TARGET)]
     if find := history.find:
         # Only a method that sees the crack can watch it grow, and missing it is no measurement.
-        close = (look for look in history.looks if look.method.proves_survival and find.accepted)
+        close = (look for look in history.looks if look.method.proves_survival and weld.accepted)
         watched = history.year(max(look.date for look in (find, *close)))
         limits.append(Due(min(history.later(watched, _monitoring_years(weld)), weld.end), Cause.OPEN_FIND))
+        if (crack := weld.crack) and crack.holds:
+            limits.append(Due(crack.year + crack.safe_years, Cause.FLAW))
+            if crossing is not None and crossing <= min(limit.year for limit in limits):
+                # A crack that may stay is measured again before the target forces its repair.
+                limits.append(Due(history.later(crack.year, weld.terms.basis.intervals.shortest_years), Cause.FLAW))
         if history.unconfirmed_grinding:
             limits.append(Due(history.year(history.unconfirmed_grinding.date), Cause.UNCONFIRMED_GRINDING))
         if unexplained := weld.unexplained_find:

@@ -11,7 +11,7 @@ from analysis.planning.adopted_policy import AdoptedPolicy
 from analysis.planning.basis import DesignBasis, default_basis
 from analysis.planning.bearing import findings_by_weld
 from analysis.planning.findings import Places, SurveyFinding
-from analysis.planning.records import Date, HotSpot, Inspection, Repair
+from analysis.planning.records import Approval, Date, HotSpot, Inspection, Repair
 from analysis.validation import Input
 from analysis.wording import date_text
 
@@ -25,6 +25,7 @@ class WeldRecords(Input):
     repairs: list[Repair] = []
     #: Those that bear on its fatigue, whether its own, its member's or the platform's. `by_weld` picks them.
     findings: list[SurveyFinding] = []
+    approvals: list[Approval] = []
 
     def until(self, day: datetime.date) -> Self:
         """Return the records as they stood at the end of a day."""

@@ -1,7 +1,7 @@
 """The work that findings call for, apart from each weld's fatigue inspections."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
@@ -60,13 +60,16 @@ class Review(NamedTuple):
     warnings: list[str]
 
 
-def review(snapshot: Snapshot) -> Review:
-    """Return a platform's anomalies and tasks. Welds with no crack, planned repair or finding may be left out."""
+def review(snapshot: Snapshot, verdicts: Mapping[str, Any] | None = None) -> Review:
+    """Return a platform's anomalies and tasks. Welds with no crack, planned repair or finding may be left out.
+
+    `verdicts` are the assessment's `unaccepted_verdicts`.
+    """
     welds, findings, terms = snapshot.welds, snapshot.findings, snapshot
     places = Places(weld.hot_spot for weld in welds if findings)
     repairs = {weld.hot_spot.tag: weld.repairs for weld in welds if weld.repairs}
     all_series = list(series_of(findings, places, repairs, terms.installed))
-    anomalies = [anomaly for weld in welds for anomaly in crack_anomalies(weld, terms)]
+    anomalies = [a for weld in welds for a in crack_anomalies(weld, terms, (verdicts or {}).get(weld.hot_spot.tag))]
     anomalies += survey_anomalies(all_series, places, terms.basis)
     tasks = [task for anomaly in anomalies for task in _of_anomaly(anomaly, terms)]
     tasks += [task for series in all_series if not series.repair for task in _forecast(series, places, terms)]
@@ -97,7 +100,10 @@ def _of_anomaly(anomaly: Anomaly, terms: Terms) -> Iterator[Task]:
         reason += f" The latest reading is of {date_text(latest.date)}."
     if anomaly.state is AnomalyState.OPEN:
         work, day = Work.SPECIAL_INSPECTION if event else Work.CLOSE_ANOMALY, anomaly.respond_by
-        reason += "" if event else " Repair it." if anomaly.failed else " Repair it, or have an engineer accept it."
+        if anomaly.verdict and anomaly.verdict["adverse"]:
+            reason += f" {anomaly.verdict['headline']}; it cannot be accepted."
+        elif not event:
+            reason += " Repair it." if anomaly.failed else " Repair it, or have an engineer accept it."
     elif anomaly.state is AnomalyState.ACCEPTED and not event and anomaly.kind != CRACK:
         if latest.date > anomaly.governing.date and anomaly.kind == FindingKind.CP_POTENTIAL:
             return  # Protection is back, and there is nothing left to watch.

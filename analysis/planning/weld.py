@@ -13,11 +13,13 @@ from analysis.errors import InputError
 from analysis.fatigue.miner import SNLife, sn_life
 from analysis.fracture.growth import CrackModel
 from analysis.planning.basis import DesignBasis
-from analysis.planning.exposure import exposure_of
+from analysis.planning.exposure import Exposure, exposure_of
 from analysis.planning.history import Part, read_history
-from analysis.planning.records import HotSpot, Inspection, Method
+from analysis.planning.records import Approval, HotSpot, Inspection, Method
+from analysis.planning.section import Section, for_critical_depth
+from analysis.planning.sized_crack import SizedCrack, latest_sizing
 from analysis.planning.snapshot import Terms, WeldRecords
-from analysis.probability.distributions import Lognormal, Normal, exponential
+from analysis.probability.distributions import Fixed, Lognormal, Normal, exponential
 from analysis.updating.calibration import TOLERANCE, Calibration, CrackAssumptions, calibrate
 from analysis.updating.detection import Detection
 from analysis.updating.evidence import Event, Find, Grinding, NoFind, RateChange, ThroughWall, WeldRepair
@@ -25,6 +27,11 @@ from analysis.updating.plausibility import predicted_chances
 from analysis.updating.quadrature import QuadraturePosterior, QuadratureUpdater
 from analysis.updating.shared_stress import SharedStress
 from analysis.wording import probability_text
+
+#: A verdict takes the fastest corrosion up to this far ahead.
+_CORROSION_AHEAD_YEARS = 2.0
+#: Less than this is left of a crack that was ground out, even with the sizing allowance.
+_GROUND_OUT_MM = 0.01
 
 
 @dataclass(frozen=True)
@@ -57,6 +64,15 @@ class Outlook:
         if self.floor_pf > target and self.floor_year <= last_year:
             years.append(max(self.floor_year, first_year))
         return min((year for year in years if year is not None), default=None)
+
+    def and_also(self, other: "Outlook") -> "Outlook":
+        return Outlook(
+            self.posteriors + other.posteriors,
+            min(self.floor_year, other.floor_year),
+            max(self.floor_pf, other.floor_pf),
+            self.bounds + other.bounds,
+            max(self.least_cumulative_pf, other.least_cumulative_pf),
+        )
 
     def after_clean(self, year: float, detection: Detection) -> Self:
         after = [tuple(p.after_clean(year, detection) for p in group) for group in (self.posteriors, self.bounds)]
@@ -103,6 +119,40 @@ class Weld:
         self.implausible: list[Inspection] = []
         self._weigh(self.part)
         self._own_message: Array | None = None
+        wall_mm = self.history.wall_mm - self.exposure.lost_mm
+        self._section = None if self.spot.missing_for_fracture else Section(self.spot, terms.basis, wall_mm)
+        #: From the present surface, if it is less than the wall.
+        self.critical_depth_mm: float | None = None
+        if self._section:
+            longest_mm = max((look.length_mm or 0.0 for look in self.history.looks), default=0.0)
+            self.critical_depth_mm = self._section.critical_depth_mm(longest_mm)
+        if self.critical_depth_mm == 0:
+            self.warnings.append("Under its extreme stress it tolerates no crack. Check that stress and the steel.")
+
+    @functools.cached_property
+    def crack(self) -> SizedCrack | None:
+        """The crack that is in it, if that can be assessed and has not been ground out."""
+        if not (self._section and (reading := latest_sizing(self.history))):
+            return None
+        spot, basis, history = self.spot, self.terms.basis, self.history
+        thinning = (spot.thickness_mm / history.wall_mm) ** basis.grinding.stress_exponent
+        scale_mpa = self.model.stress_range_mpa.median * thinning
+        soon = [change for change in self.exposure.changes if change.year <= self.now + _CORROSION_AHEAD_YEARS]
+        factor = Exposure(soon).highest_from(history.year(reading.date))
+        crack = SizedCrack(self._section, history, reading, self.now, scale_mpa, factor)
+        ground_out = crack.depth_mm < _GROUND_OUT_MM and crack.measured_mm < (reading.depth_mm or 0.0)
+        return None if ground_out else crack
+
+    def approval_of(self, key: str) -> Approval | None:
+        return next((approval for approval in self.records.approvals if approval.key == key), None)
+
+    @functools.cached_property
+    def accepted(self) -> bool:
+        """Whether an engineer has accepted the crack. Where it has a verdict, that must be the one approved."""
+        find = self.history.find
+        if not (find and find.accepted) or self.history.failure:
+            return False
+        return self.crack is None or (self.crack.holds and self.approval_of(self.crack.key()) is not None)
 
     @property
     def model(self) -> CrackModel:
@@ -223,27 +273,58 @@ class Weld:
         A weld that came through a spell of fast growth would look all the stronger for it. So that corrosion
         earns no credit, the outlook without it counts as well, and other welds learn only from that one.
         """
-        outlook = self._outlook([], others, plan_from)
+        outlook = self._with_corrosion(others, plan_from, None)
+        if self.critical_depth_mm is not None:
+            outlook = self._with_critical_depth(outlook, self.critical_depth_mm, others, plan_from)
         if self.history.flooding:
-            outlook = replace(outlook, least_cumulative_pf=self.terms.basis.responses.flooded_weld_probability)
+            least = max(outlook.least_cumulative_pf, self.terms.basis.responses.flooded_weld_probability)
+            outlook = replace(outlook, least_cumulative_pf=least)
+        return outlook
+
+    def _with_critical_depth(
+        self, through: Outlook, critical_mm: float, others: Array | None, plan_from: float | None
+    ) -> Outlook:
+        """Let the calibrated crack fail at the critical depth.
+
+        That model takes every close inspection as proof that the crack was short of it. One could have been missed,
+        or undersized, so the outlook for the whole wall still counts, as does the chance that a reading allows.
+        """
+        crack, year, beyond = self.crack, self.history.year(self.history.crack_start), float(critical_mm == 0)
+        if crack and not beyond:
+            short_by = (critical_mm - crack.measured_mm) / crack.std_mm
+            year, beyond = crack.year, 1.0 if short_by <= 0 else 0.5 * math.erfc(short_by / math.sqrt(2))
+        outlook = through
+        if beyond < 1:
+            ground_mm = self.spot.thickness_mm - self.history.wall_mm
+            outlook = self._with_corrosion(others, plan_from, critical_mm + ground_mm).and_also(through)
+        return outlook.and_also(Outlook((), year, beyond, least_cumulative_pf=beyond)) if beyond else outlook
+
+    def _with_corrosion(self, others: Array | None, plan_from: float | None, critical_mm: float | None) -> Outlook:
+        outlook = self._outlook([], others, plan_from, critical_mm)
         if not self.exposure.changes:
             return outlook
-        exposed = self._outlook(self.exposure.changes, others, plan_from)
-        posteriors, bounds = outlook.posteriors + exposed.posteriors, outlook.bounds + exposed.bounds
-        return replace(outlook, posteriors=posteriors, bounds=bounds, floor_pf=max(outlook.floor_pf, exposed.floor_pf))
+        return outlook.and_also(self._outlook(self.exposure.changes, others, plan_from, critical_mm))
 
-    def _outlook(self, changes: list[RateChange], others: Array | None, plan_from: float | None) -> Outlook:
+    def _failing_at(self, critical_mm: float | None, model: CrackModel, events: list[Event]) -> QuadratureUpdater:
+        if critical_mm is not None:
+            model = replace(model, critical_depth_mm=Fixed(critical_mm))
+            events = for_critical_depth(events, self.spot.thickness_mm, critical_mm)
+        return QuadratureUpdater(model, events, self.part.start_year)
+
+    def _outlook(
+        self, changes: list[RateChange], others: Array | None, plan_from: float | None, critical_mm: float | None
+    ) -> Outlook:
         events = [*self.part.events, *changes]
-        updater, horizon = QuadratureUpdater(self.model, events, self.part.start_year), self.end + 1
+        updater, horizon = self._failing_at(critical_mm, self.model, events), self.end + 1
         ratios = [None] if others is None else [others] if self.terms.allow_later_dates else [None, others]
         posteriors = [updater.intact_posterior(horizon, ratio, plan_from) for ratio in ratios]
         bounds: tuple[QuadraturePosterior, ...] = ()
         if self.history.find:
-            clean = self._had_it_been_clean(changes)
+            clean = self._failing_at(critical_mm, self.model, [*self._had_it_been_clean(), *changes])
             bounds = tuple(clean.intact_posterior(horizon, ratio, plan_from) for ratio in ratios)
         if not self.implausible:
             return Outlook(tuple(posteriors), bounds=bounds)
-        updater = QuadratureUpdater(self._doubting_model, events, self.part.start_year)
+        updater = self._failing_at(critical_mm, self._doubting_model, events)
         doubting = updater.intact_posterior(horizon, None, plan_from)
         if not (find := self.unexplained_find):
             return Outlook((*posteriors, doubting), bounds=bounds)
@@ -253,23 +334,22 @@ class Weld:
         remaining = float(np.interp(0.5, doubting.life.failed, doubting.life.years)) - year
         return Outlook((*posteriors, doubting), year, -math.expm1(-1 / max(remaining, 0.1)), bounds)
 
-    def _had_it_been_clean(self, changes: list[RateChange]) -> QuadratureUpdater:
-        """Return the weld as if the present crack had been missed, which bounds the credit that finding it earns.
+    def _had_it_been_clean(self) -> list[Event]:
+        """Return the events as if the present crack had been missed, which bounds the credit that finding it earns.
 
         A sized crack pins the growth rate so well that the model would call the weld far safer than a clean one.
         That confidence rests on growth staying steady, which nothing shows.
         """
         present = {id(look) for look in self.history.looks}
-        events = [
+        return [
             NoFind(event.year, event.detection) if isinstance(event, Find) and id(record) in present else event
             for record, event in self.part.entries
         ]
-        return QuadratureUpdater(self.model, [*events, *changes], self.part.start_year)
 
     @property
     def unexplained_find(self) -> Inspection | None:
         """The first implausible find of a crack that is still there, unless an engineer has accepted the crack."""
         history = self.history
-        if history.find is None or history.find.accepted:
+        if history.find is None or self.accepted:
             return None
         return next((find for find in self.implausible if any(find is look for look in history.looks)), None)

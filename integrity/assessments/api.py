@@ -56,6 +56,8 @@ class ResultSerializer(serializers.ModelSerializer[Result]):
             "last_inspected",
             "crack",
             "crack_accepted",
+            "critical_depth_mm",
+            "flaw",
             "calibration_error",
             "warnings",
             "previous_due_date",

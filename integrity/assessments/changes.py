@@ -57,6 +57,8 @@ def _own_causes(old: Json, new: Json) -> Iterator[str]:
     accepted = [sum("accepted" in record for record in weld.get("inspections", [])) for weld in (old, new)]
     if accepted[1] > accepted[0]:
         yield "An engineer accepted the crack."
+    elif len(new.get("approvals", [])) > len(old.get("approvals", [])):
+        yield "An engineer approved the verdict on the crack."
 
 
 def _briefly(items: list[str]) -> list[str]:

@@ -20,6 +20,7 @@ from analysis.planning.outcome import Outcome, unassessed
 from analysis.planning.snapshot import Snapshot, Terms, WeldRecords
 from analysis.planning.tasks import Review, review
 from integrity.assessments.models import Assessment
+from integrity.findings.approvals import Approval
 from integrity.findings.models import RECORDS, Finding
 from integrity.register.models import HotSpot
 from integrity.register.revisions import lock
@@ -58,7 +59,7 @@ class Inputs:
     def as_json(self) -> Json:
         return self.terms | {"welds": [weld.data for weld in self.welds.values()], "findings": self.findings}
 
-    def review(self) -> Review:
+    def review(self, verdicts: Json | None = None) -> Review:
         """Return the anomalies and tasks. Only the welds that can have any are read."""
         tags = {finding.get("tag") for finding in self.findings}
         members = {finding.get("member", "").casefold() for finding in self.findings} - {""}
@@ -69,7 +70,7 @@ class Inputs:
             return named or "repairs" in data or bool(results - {records.Finding.NO_FIND})
 
         welds = {pk: weld for pk, weld in self.welds.items() if concerned(weld.data)}
-        return review(replace(self, welds=welds).snapshot()[0])
+        return review(replace(self, welds=welds).snapshot()[0], verdicts)
 
     def snapshot(self) -> tuple[Snapshot, list[Outcome]]:
         """Return the snapshot, and the outcomes of any hot spots whose stored values are not valid."""
@@ -123,6 +124,8 @@ def read_inputs(platform_id: int) -> Inputs:
         finding_names = list(SurveyFinding.model_fields)
         paths = ["hot_spot__tag" if name == "tag" else name for name in finding_names]
         found = list(Finding.objects.in_use(platform).values_list(*paths))
+        approvals = Approval.objects.filter(hot_spot__platform=platform, hot_spot__withdrawn=False).order_by("-pk")
+        approved = list(approvals.values_list("hot_spot", "key", "user__username", "date", "reason"))
     findings = sorted((_plain(finding_names, list(row)) for row in found), key=_canonical)
     welds: dict[int, Json] = {pk: {"hot_spot": _plain(spot_names, row)} for pk, *row in spots}
     for key, model in RECORDS.items():
@@ -130,6 +133,8 @@ def read_inputs(platform_id: int) -> Inputs:
             welds[pk].setdefault(key, []).append(_plain(names[model], row) | {"tag": welds[pk]["hot_spot"]["tag"]})
         for weld in welds.values():
             weld.get(key, []).sort(key=lambda record: sorted(record.items()))
+    for pk, *approval in approved:
+        welds[pk].setdefault("approvals", []).append(_plain(["key", "by", "date", "reason"], approval))
     terms = platform.terms(timezone.localdate()).model_dump(mode="json")
     _add_findings(list(welds.values()), findings, platform.basis)
     hashed = {pk: WeldData(digest_of(weld), weld) for pk, weld in welds.items()}

@@ -126,6 +126,8 @@ class Result(Immutable):
     crack_accepted = models.BooleanField(default=False)
     calibration_error = models.FloatField(null=True)
     warnings = models.JSONField(default=list)
+    critical_depth_mm = models.FloatField(null=True, help_text="Where fracture or yield comes before the wall's end.")
+    flaw = models.JSONField(null=True, help_text="The verdict on its crack, and the calculation behind that.")
 
     previous_due_date = models.DateField(null=True)
     moved = models.CharField(max_length=10, blank=True, choices=[("earlier", "Earlier"), ("later", "Later")])
@@ -152,6 +154,10 @@ class Result(Immutable):
     @property
     def above_target(self) -> bool:
         return (self.annual_pf or 0) > (self.target_annual_pf or 1)
+
+    @property
+    def crack_cannot_stay(self) -> bool:
+        return bool(self.flaw and self.flaw["adverse"])
 
     @property
     def visits(self) -> list[Visit]:

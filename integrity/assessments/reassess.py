@@ -78,7 +78,7 @@ def _reassess(run: Run) -> None:
         return run.finish(f"{previous} already holds these changes.")
     inputs = read_inputs(platform.pk)
     found, outcomes = compute(inputs, lambda share: run.progress(0.9 * share))
-    comparison, review = Comparison(previous, inputs), inputs.review()
+    comparison, review = Comparison(previous, inputs), inputs.review(found.unaccepted_verdicts)
     results = [_result(pk, outcome, inputs, comparison) for pk, outcome in outcomes.items()]
     known = {before.inputs_id for before in comparison.before.values()}
     fresh = [WeldInputs(**weld._asdict()) for weld in inputs.welds.values() if weld.digest not in known]

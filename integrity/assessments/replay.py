@@ -26,9 +26,14 @@ def _differences(assessment: Assessment, progress: Progress) -> Iterator[str]:
     inputs = stored_inputs(assessment)
     if inputs.input_hash != assessment.input_hash:
         yield "The stored inputs do not match their hash."
-    outcomes = compute(inputs, progress)[1]
-    if [task["due_date"] for task in assessment.tasks] != [str(task.due_date) for task in inputs.review().tasks]:
+    found, outcomes = compute(inputs, progress)
+    tasks = inputs.review(found.unaccepted_verdicts).tasks
+    if [task["due_date"] for task in assessment.tasks] != [str(task.due_date) for task in tasks]:
         yield "The dates of the work besides fatigue inspections differ."
+    for pk, was in assessment.results.filter(flaw__isnull=False).values_list("hot_spot", "flaw"):
+        now = outcomes[pk].flaw or {}
+        if was and any(was[name] != now.get(name) for name in ("verdict", "headline", "provisional")):
+            yield f"The verdict at {outcomes[pk].tag} was {was['headline']}, and is now {now.get('headline')}."
     for pk, due_date, annual_pf in assessment.results.values_list("hot_spot", "due_date", "annual_pf"):
         again = outcomes[pk]
         if again.due_date != due_date or not math.isclose(again.annual_pf or 0, annual_pf or 0, rel_tol=1e-6):

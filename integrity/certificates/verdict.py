@@ -42,6 +42,7 @@ def verdict_on(assessment: Assessment, results: Sequence[Result]) -> tuple[Verdi
         {
             "Failed, and not repaired": lambda r: r.cause == Cause.FAILED,
             "On a flooded member, and not yet shown to be intact": lambda r: r.cause == Cause.FLOODED_MEMBER,
+            "A crack cannot stay, and must be ground or repaired": lambda r: r.crack_cannot_stay,
             "Annual failure probability above its target": lambda r: r.above_target and r.cause != Cause.FAILED,
         },
     )
@@ -51,6 +52,7 @@ def verdict_on(assessment: Assessment, results: Sequence[Result]) -> tuple[Verdi
             "Not assessed, and so not covered": lambda r: r.cause == Cause.UNASSESSED,
             "Work is due now or overdue, and must be done": lambda r: is_outstanding(r, assessment.as_of),
             "A crack is open, and must be monitored or repaired": lambda r: r.crack and not r.crack_accepted,
+            "The verdict on a crack waits for an engineer's approval": lambda r: r.flaw and r.flaw["provisional"],
             "An accepted crack must be monitored": lambda r: r.crack_accepted,
             "Inspection alone will not hold the target, so repair or a better method is needed": lambda r: any(
                 visit["action"] == Action.REPAIR and not visit["by_policy"] for visit in r.schedule
@@ -78,7 +80,7 @@ def validity(assessment: Assessment, results: Sequence[Result]) -> tuple[datetim
 def worsenings(certified: Assessment, later: Assessment) -> Iterator[str]:
     """Yield the ways in which a later assessment is worse than the one that was certified."""
     yield from task_worsenings(certified, later)
-    fields = ("hot_spot", "tag", "cause", "due_date", "crack", "annual_pf", "target_annual_pf", "assessment")
+    fields = ("hot_spot", "tag", "cause", "due_date", "crack", "annual_pf", "target_annual_pf", "assessment", "flaw")
     before = {result.hot_spot_id: result for result in certified.results.only(*fields)}
     for now in later.results.by_urgency().only(*fields):
         was = before.get(now.hot_spot_id) or Result(cause=Cause.NONE)
@@ -86,6 +88,10 @@ def worsenings(certified: Assessment, later: Assessment) -> Iterator[str]:
             yield f"{now.tag} {'has failed' if now.cause == Cause.FAILED else 'cannot be assessed'}."
         elif now.cause == Cause.FLOODED_MEMBER != was.cause:
             yield f"{now.tag} is on a flooded member."
+        elif now.crack_cannot_stay and not was.crack_cannot_stay:
+            yield f"At {now.tag}, {now.crack}, which cannot stay."
+        elif now.flaw and now.flaw["provisional"] and was.flaw and was.flaw["approval"] and now.crack == was.crack:
+            yield f"The approval of the verdict at {now.tag} has lapsed."
         elif now.above_target and not was.above_target:
             yield f"{now.tag} is now above its target."
         elif now.crack and now.crack != was.crack:

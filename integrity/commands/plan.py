@@ -26,7 +26,7 @@ _STATUS_TEXT = {
 }
 _CSV_COLUMNS = (
     *("tag", "status", "due_date", "action", "method", "annual_pf", "target_annual_pf", "cumulative_pf"),
-    *("last_inspected", "cause", "reason", "crack", "schedule", "warnings"),
+    *("last_inspected", "cause", "reason", "crack", "schedule", "warnings", "critical_depth_mm", "verdict"),
 )
 
 
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> None:
     from analysis.planning.tasks import review
 
     assessment = assess(snapshot, _show_progress)
-    _, tasks, more = review(snapshot)
+    _, tasks, more = review(snapshot, assessment.unaccepted_verdicts)
     outcomes, warnings = sorted(assessment.outcomes, key=urgency), assessment.warnings + more
     if args.json:
         due_dates = {outcome.tag: outcome.due_date for outcome in outcomes if outcome.due_date}
@@ -166,6 +166,7 @@ def _show_csv(outcomes: list[Outcome]) -> None:
     def row(outcome: Outcome) -> list[Any]:
         schedule = "; ".join(f"{visit.date} {visit.action}" for visit in outcome.schedule)
         values = outcome.as_json() | {"schedule": schedule, "warnings": " ".join(outcome.warnings)}
+        values["verdict"] = outcome.flaw and outcome.flaw["verdict"]
         return [values[name] for name in _CSV_COLUMNS]
 
     content = write_csv(_CSV_COLUMNS, map(row, outcomes))
@@ -224,7 +225,7 @@ def _row(outcome: Outcome) -> list[str]:
         outcome.tag,
         _status_text(outcome),
         date_text(outcome.due_date) if outcome.due_date else "-",
-        "repair" if outcome.status is Status.FAILED else action,
+        "repair" if outcome.status is Status.FAILED or (outcome.flaw and outcome.flaw["adverse"]) else action,
         probability_text(outcome.annual_pf),
         target_text(outcome.target_annual_pf) if outcome.target_annual_pf else "-",
         date_text(outcome.last_inspected) if outcome.last_inspected else "-",

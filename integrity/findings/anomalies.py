@@ -18,7 +18,7 @@ from analysis.planning.snapshot import Snapshot
 from analysis.validation import Input
 from analysis.wording import date_text
 from integrity.accounts.models import Ability, Role, User
-from integrity.findings import operations, surveys
+from integrity.findings import approvals, operations, surveys
 from integrity.findings.anomaly_models import Anomaly, Task
 from integrity.findings.evidence import Evidence, evidence_of
 from integrity.findings.models import Finding, Inspection
@@ -42,7 +42,8 @@ def refresh(platform: Platform, weld_dates: Mapping[int, datetime.date | None] |
     """The platform must be locked. `weld_dates` gives the due dates of a current assessment, by hot spot."""
     if (evidence := evidence_of(platform)) is None:
         return
-    review = planned.review(Snapshot(**dict(evidence.terms), welds=evidence.welds, findings=evidence.findings))
+    snapshot = Snapshot(**dict(evidence.terms), welds=evidence.welds, findings=evidence.findings)
+    review = planned.review(snapshot, approvals.unaccepted_verdicts(platform) if evidence.welds else None)
     stored = platform.anomaly_set.exclude(hot_spot__in=evidence.unreadable).order_by("id")
     wanted = [_values(anomaly, evidence) for anomaly in review.anomalies]
     rows, left = _matched(wanted, stored)
@@ -69,7 +70,7 @@ def _values(anomaly: derived.Anomaly, evidence: Evidence) -> dict[str, Any]:
         "summary": anomaly.summary,
         "opened_on": anomaly.readings[0].date,
         "closed_on": end and end.date,
-        "resolution": sentence(str(end)) if end else anomaly.governing.accepted,
+        "resolution": sentence(str(end)) if end else "" if anomaly.verdict else anomaly.governing.accepted,
         "respond_by": anomaly.respond_by,
         "reading_ids": ids,
         "governing_id": evidence.id_of(anomaly.governing),
@@ -169,8 +170,12 @@ def accept(anomaly: Anomaly, user: User, reason: object) -> Anomaly:
     if anomaly.kind == CRACK:
         find = Inspection.objects.get(pk=anomaly.governing_id)
         same = {name: getattr(find, name) for name in ("hot_spot", "date", "after_repair", "result", "depth_mm")}
-        for inspection in Inspection.objects.filter(withdrawn=False, **same):
-            operations.accept(inspection, user, reason)
+        has_verdict = approvals.current_verdict(find.hot_spot) is not None
+        operations.accept(find, user, reason)
+        for inspection in Inspection.objects.filter(withdrawn=False, **same).exclude(pk=find.pk):
+            operations.mark_accepted(inspection, user, reason)
+        if has_verdict:  # It stays open until the reassessment has confirmed what was approved.
+            return Anomaly.objects.get(pk=anomaly.pk)
     else:
         worst = Finding.objects.get(pk=anomaly.governing_id)
         for reading in anomaly.readings():

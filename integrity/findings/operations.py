@@ -8,6 +8,7 @@ from django.utils import timezone
 from analysis.errors import InputError
 from analysis.planning import records
 from integrity.accounts.models import Ability, User
+from integrity.findings import approvals
 from integrity.findings.models import Inspection, Record, Repair
 from integrity.register.models import HotSpot, Platform
 from integrity.register.operations import Values, require_in_use, set_withdrawn
@@ -83,9 +84,25 @@ def withdraw(row: _Record, user: User | None, reason: object, withdrawn: bool = 
     return row
 
 
+@transaction.atomic
 def accept(inspection: Inspection, user: User, reason: object) -> Inspection:
-    """Let a crack stay. It is still monitored, and still has to meet its target."""
+    """Let a crack stay. It is still monitored, and still has to meet its target.
+
+    Where the crack has a verdict, this approves "may stay", and is refused for any other.
+    """
     user.require(Ability.ENGINEER)
+    spot = inspection.hot_spot
+    verdict = approvals.current_verdict(spot)
+    if verdict and verdict["adverse"]:
+        raise Refused(f"This crack cannot be accepted. Its verdict is: {verdict['headline']}.")
+    mark_accepted(inspection, user, reason)
+    find = str(parse(records.Inspection, inspection.values()))
+    if verdict and spot.results.filter(is_latest=True, crack=find).exists():
+        approvals.store(spot, verdict, user, inspection.accepted)
+    return inspection
+
+
+def mark_accepted(inspection: Inspection, user: User, reason: object) -> Inspection:
     with changing(inspection.hot_spot.platform_id, user):
         inspection.refresh_from_db()
         if not inspection.can_be_accepted:

@@ -15,6 +15,7 @@ from analysis.planning.outcome import Status
 from integrity.accounts.access import user_of
 from integrity.accounts.models import Ability
 from integrity.assessments.api import ResultSerializer
+from integrity.assessments.cracks.api import CrackActions
 from integrity.assessments.plots import curves_for
 from integrity.jobs.api import JobSerializer
 from integrity.overview.lists import HotSpotFilters, PlatformFilters
@@ -95,7 +96,7 @@ class HotSpotSerializer(FreshnessFields, TrackedSerializer):
         ]
 
 
-class HotSpotViewSet(BulkViewSet):
+class HotSpotViewSet(CrackActions, BulkViewSet):
     """A null `due_date` means that none is needed only if `status` is `not_due`."""
 
     queryset = HotSpot.objects.filter(platform__withdrawn=False).with_results()

@@ -8,6 +8,7 @@ from django.urls import path
 from analysis.planning.records import assumed_access
 from integrity.accounts.access import public, requires, user_of
 from integrity.accounts.models import Ability, Role
+from integrity.assessments.cracks.report import diagram_of
 from integrity.assessments.models import Result
 from integrity.assessments.plots import figures_for
 from integrity.certificates.lists import listed
@@ -112,6 +113,7 @@ def hot_spot(request: HttpRequest, pk: int) -> HttpResponse:
             "access": assumed_access(spot.access, spot.elevation_m),
             "result": spot.result,
             "figures": figures_for(spot.result) if spot.result else {},
+            "diagram": diagram_of(spot.result and spot.result.flaw),
             "records": records,
             **around_hot_spot(spot),
             "changes": spot.results.exclude(change="").select_related("assessment").order_by("-assessment_id")[:10],

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from analysis.planning.basis import Value, default_basis
+from analysis.planning.records import FRACTURE_DATA
 from integrity.register.models import HotSpot, Platform
 from integrity.web.forms import RowForm
 
@@ -43,6 +44,7 @@ class HotSpotForm(RowForm):
             "installed",
             "description",
             "flooded_by_design",
+            *FRACTURE_DATA,
         ]
 
 

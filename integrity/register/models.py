@@ -144,6 +144,20 @@ class HotSpot(Tracked):
     member = models.CharField(max_length=100, blank=True)
     flooded_by_design = models.BooleanField(default=False, help_text="Or grouted. FMD then earns no credit.")
     installed = models.DateField(null=True, blank=True, help_text="Only if the weld is younger than the platform.")
+    extreme_membrane_mpa = models.FloatField(
+        "extreme membrane stress (MPa)",
+        null=True,
+        blank=True,
+        help_text="A crack's verdict needs this and the next four.",
+    )
+    extreme_bending_mpa = models.FloatField(
+        "extreme bending stress (MPa)", null=True, blank=True, help_text="Enter 0 if there is none."
+    )
+    toughness_mpa_sqrt_m = models.FloatField(
+        "toughness (MPa√m)", null=True, blank=True, help_text="The mean. The design basis gives the lower bound."
+    )
+    yield_mpa = models.FloatField("yield strength (MPa)", null=True, blank=True)
+    tensile_mpa = models.FloatField("tensile strength (MPa)", null=True, blank=True)
 
     history = history()
     objects = HotSpotQuerySet.as_manager()

@@ -88,7 +88,7 @@ def _column(name: str, field: FieldInfo, about: About) -> Column:
         choices = tuple(map(str, held))
     kind = Kind.CHOICE if words else {str: Kind.TEXT, float: Kind.NUMBER, datetime.date: Kind.DATE}[held]
     stem, _, ending = name.rpartition("_")
-    unit = UNITS.get(ending) if stem and kind is Kind.NUMBER else None
+    unit = UNITS.get(ending) if stem and kind is Kind.NUMBER and not stem.endswith("_sqrt") else None
     return Column(
         name=name,
         required=field.is_required(),

@@ -119,6 +119,11 @@ HOT_SPOTS = layout_of(
     ),
     flooded_by_design=About("Whether the member is flooded or grouted by design.", "flooded or grouted"),
     planned_method=About("The method of future inspections. ACFM if empty.", "planned inspection method", _METHODS),
+    extreme_membrane_mpa=About("The membrane stress under the extreme load, in MPa.", "extreme membrane stress MPa"),
+    extreme_bending_mpa=About("The bending stress under the extreme load, in MPa.", "extreme bending stress MPa"),
+    toughness_mpa_sqrt_m=About("The mean fracture toughness, in MPa√m."),
+    yield_mpa=About("The yield strength, in MPa.", "yield strength MPa"),
+    tensile_mpa=About("The tensile strength, in MPa.", "tensile strength MPa, UTS MPa"),
 )
 
 INSPECTIONS = layout_of(

@@ -102,7 +102,7 @@ class WeldNeed(Need):
         history, intervals = self._weld.history, self._terms.basis.intervals
         if history.unconfirmed_grinding:  # What follows depends on what this inspection shows.
             return []
-        years = intervals.accepted_find_years if history.find and history.find.accepted else intervals.open_find_years
+        years = intervals.accepted_find_years if self._weld.accepted else intervals.open_find_years
         return [self._inspection(years_after(path[-1][0], min(years, intervals.longest_years)), path)]
 
     def _by_engine(self, path: Path) -> list[Due]:

@@ -1,0 +1,1 @@
+"""The verdict on a sized crack: its approval, its diagram, its report and its probabilistic study."""

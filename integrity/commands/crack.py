@@ -1,0 +1,62 @@
+"""Show the verdict on a crack, approve it, write its report or run its probabilistic study."""
+
+import argparse
+import json
+from pathlib import Path
+
+from django.db.models import Q
+
+from analysis.errors import InputError
+from analysis.planning.verdicts import headline_of
+from integrity.accounts.operations import find_user
+from integrity.assessments.cracks import operations
+from integrity.assessments.cracks.report import report_of
+from integrity.commands.common import add_user_argument, settle, user_in
+from integrity.commands.text import paragraph, show, warn
+from integrity.jobs.runner import run_here
+from integrity.register.models import HotSpot
+from integrity.tables.files import write_file
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    verbs = parser.add_subparsers(dest="verb", required=True)
+    texts = {"show": "show the verdict", "approve": "approve it", "report": "write its PDF", "study": "run its study"}
+    for verb, text in texts.items():
+        sub = verbs.add_parser(verb, help=text)
+        sub.add_argument("tag", help="the hot spot")
+        sub.add_argument("--platform", metavar="NAME", help="if several have that tag")
+    verbs.choices["show"].add_argument("--json", action="store_true", help="print the verdict and its calculation")
+    verbs.choices["report"].add_argument("file", type=Path)
+    verbs.choices["approve"].add_argument("--key", required=True, help="as `show` prints it")
+    verbs.choices["approve"].add_argument("--reason", required=True)
+    add_user_argument(verbs.choices["approve"], required=True)
+    add_user_argument(verbs.choices["study"])
+
+
+def _spot(args: argparse.Namespace) -> HotSpot:
+    spots = HotSpot.objects.in_use().filter(Q(platform__name=args.platform) if args.platform else Q(), tag=args.tag)
+    if len(spots) != 1:
+        raise InputError("is on several platforms; give --platform" if spots else "is not a hot spot", args.tag)
+    return spots[0]
+
+
+def run(args: argparse.Namespace) -> None:
+    spot = _spot(args)
+    if args.verb == "report":
+        return write_file(args.file, report_of(*operations.calculated(spot)))
+    if args.verb == "study":
+        study = operations.start_flaw_study(spot, user_in(args))
+        run_here(Q(pk=study.job_id))
+        study.refresh_from_db()
+        return show(json.dumps({"study": study.pk, "state": study.state, "result": study.result}, indent=2))
+    if args.verb == "approve":
+        operations.approve(spot, args.key, find_user(args.user), args.reason)
+        settle(spot.platform, 0)
+        spot = _spot(args)
+    verdict = operations.with_verdict(spot)[1]
+    if not spot.platform.is_current:
+        warn([f"{spot.platform} has changed since this verdict was given."])
+    if getattr(args, "json", False):
+        return show(json.dumps(verdict, indent=2))
+    show(paragraph(f"{spot}: {headline_of(verdict)}. {verdict['why']}"))
+    return show(f"To approve it, give --key {verdict['key']}") if verdict["provisional"] else None
