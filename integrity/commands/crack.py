@@ -4,17 +4,15 @@ import argparse
 import json
 from pathlib import Path
 
-from django.db.models import Q
-
-from analysis.errors import InputError
 from analysis.planning.verdicts import headline_of
 from integrity.accounts.operations import find_user
 from integrity.assessments.cracks import operations
 from integrity.assessments.cracks.report import report_of
 from integrity.commands.common import add_user_argument, settle, user_in
+from integrity.commands.policy import show_when_done
 from integrity.commands.text import paragraph, show, warn
-from integrity.jobs.runner import run_here
 from integrity.register.models import HotSpot
+from integrity.register.operations import find_hot_spot, find_platform
 from integrity.tables.files import write_file
 
 
@@ -34,10 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _spot(args: argparse.Namespace) -> HotSpot:
-    spots = HotSpot.objects.in_use().filter(Q(platform__name=args.platform) if args.platform else Q(), tag=args.tag)
-    if len(spots) != 1:
-        raise InputError("is on several platforms; give --platform" if spots else "is not a hot spot", args.tag)
-    return spots[0]
+    return find_hot_spot(args.tag, find_platform(args.platform) if args.platform else None)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -45,10 +40,7 @@ def run(args: argparse.Namespace) -> None:
     if args.verb == "report":
         return write_file(args.file, report_of(*operations.calculated(spot)))
     if args.verb == "study":
-        study = operations.start_flaw_study(spot, user_in(args))
-        run_here(Q(pk=study.job_id))
-        study.refresh_from_db()
-        return show(json.dumps({"study": study.pk, "state": study.state, "result": study.result}, indent=2))
+        return show_when_done(operations.start_flaw_study(spot, user_in(args)))
     if args.verb == "approve":
         operations.approve(spot, args.key, find_user(args.user), args.reason)
         settle(spot.platform, 0)

@@ -136,3 +136,19 @@ def test_two_studies_are_compared_and_exported(weldwatch, tmp_path):
         "analyse", example, "--against", tmp_path / "longer.json", "--export", tmp_path / "c.csv"
     )
     assert "Inputs that differ" in (tmp_path / "c.csv").read_text()
+
+
+def test_a_cracks_verdict_is_shown_approved_reported_and_studied(weldwatch, platform, tmp_path):
+    steel = "extreme_membrane_mpa=100 extreme_bending_mpa=50 toughness_mpa_sqrt_m=180 yield_mpa=355 tensile_mpa=490"
+    pk = platform.hot_spots.get(tag="K2").pk
+    weldwatch("record", "correct", "hot-spot", pk, "environment=air", *steel.split(), "--reason", "From the mill")
+    weldwatch("log", "inspection", "K2", "--method", "ACFM", "--result", "measured", "--depth-mm", 1, "--length-mm", 10)
+    shown = weldwatch("crack", "show", "k2")
+    assert "May stay; inspect again by" in shown
+    approved = weldwatch(
+        "crack", "approve", "K2", "--key", shown.split()[-1], "--reason", "Checked", "--user", "engineer"
+    )
+    assert ("provisional" in shown, "provisional" in approved) == (True, False)
+    weldwatch("crack", "report", "K2", tmp_path / "crack.pdf")
+    assert (tmp_path / "crack.pdf").read_bytes().startswith(b"%PDF")
+    assert "FORM" in weldwatch("crack", "study", "K2")
