@@ -69,6 +69,12 @@ class PlatformModel:
                 self.welds.append(weld)
                 if flooding := weld.history.flooding:
                     self.warnings.append(f"The risk at {weld.spot.tag} leaves out that {flooding}; inspect it first.")
+        if brittle := [weld.spot.tag for weld in self.welds if weld.critical_depth_mm is not None]:
+            named = ", ".join(brittle[:5]) + (f" and {len(brittle) - 5:,} more" if len(brittle) > 5 else "")
+            self.warnings.append(
+                f"The risk is understated at {named}: here a crack fails at the wall, not at its critical depth. "
+                "Their due dates do allow for that depth."
+            )
         if not self.welds:
             raise InputError("needs at least one weld that can be assessed", "welds")
         if len({weld.spot.tag for weld in self.welds}) < len(self.welds):
